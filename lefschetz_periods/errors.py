@@ -1,0 +1,49 @@
+"""The exceptions of the package. Each names the condition that failed."""
+
+
+class LefschetzPeriodsError(Exception):
+    """Base class of every error that this package raises on purpose."""
+
+
+class InputError(LefschetzPeriodsError, ValueError):
+    """Base class of the errors that the caller's input causes."""
+
+
+class ParseError(InputError):
+    """A string cannot be read as a polynomial."""
+
+
+class CoefficientError(InputError):
+    """The coefficients are inexact, or lie in a ring that is not supported."""
+
+
+class EquationError(InputError):
+    """The polynomial is zero, constant or not homogeneous, or has too few variables."""
+
+
+class SingularVarietyError(InputError):
+    """The variety is singular."""
+
+
+class FormError(InputError):
+    """A numerator does not define a differential form on the variety."""
+
+
+class PencilError(InputError):
+    """The pencil is malformed or is not a Lefschetz pencil."""
+
+
+class InvalidPrecisionError(InputError):
+    """The requested precision is not a positive integer."""
+
+
+class SizeLimitError(InputError):
+    """The input is past one of the stated limits."""
+
+
+class PrecisionError(LefschetzPeriodsError, ArithmeticError):
+    """The balls were too wide to decide a question, at every working precision tried."""
+
+
+class CertificationError(LefschetzPeriodsError, ArithmeticError):
+    """An exact identity that a theorem guarantees has failed: a bug in this package."""
