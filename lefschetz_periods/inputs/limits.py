@@ -1,0 +1,22 @@
+"""The size limits. ``docs/input.rst`` states them for users."""
+
+# Equations of degree d and dimension n.
+MAX_AFFINE_RANK = 256  # (d - 1)^(n + 1), the rank of the homology of the affine part
+MAX_DEGREE = 17
+MAX_DEGREE_OF_POINTS = 257  # replaces MAX_DEGREE when n = 0
+MAX_DIMENSION = 12
+MAX_COEFFICIENT_BITS = 2000
+
+MAX_PRECISION = 100_000
+MAX_CPUS = 4096
+
+# Strings. These bound the cost of reading, and are loose enough for intermediate results.
+MAX_STRING_LENGTH = 500_000
+MAX_VARIABLES = 64
+MAX_NESTING = 100
+MAX_EXPANDED_DEGREE = 1000
+MAX_EXPANDED_BITS = 20_000
+MAX_EXPANSION_WORK = 3_000_000  # operations on terms with short coefficients
+
+# The search for a singular point, once reductions modulo primes have turned out singular.
+SINGULAR_SEARCH_SECONDS = 20

@@ -1,0 +1,142 @@
+"""Turn any accepted form of a polynomial into one over ``QQ``."""
+
+import numbers
+from fractions import Fraction
+from typing import Any
+
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.rational_field import QQ
+from sage.structure.element import Expression, RingElement
+
+from lefschetz_periods.errors import CoefficientError, EquationError, InputError, SizeLimitError
+from lefschetz_periods.inputs.parser import parse
+from lefschetz_periods.inputs.variables import (
+    IDENTIFIER,
+    default_order,
+    polynomial_ring,
+    read_variables,
+)
+
+
+def read_polynomial(value: Any, variables: Any = None) -> Any:
+    """Return ``value`` as a multivariate polynomial over ``QQ``.
+
+    INPUT:
+
+    - ``value`` -- a string, a Sage polynomial, a rational number, a symbolic expression, or a
+      subscheme of projective space with one equation
+    - ``variables`` -- (optional) names or generators, or a string such as ``"x,y,z"``. They fix
+      the ring and its order. By default a Sage polynomial keeps the variables of its ring, and
+      other input has those that it mentions, ordered as ``docs/input.rst`` describes.
+
+    OUTPUT: an element of ``PolynomialRing(QQ, len(names), names)``
+
+    EXAMPLES::
+
+        >>> read_polynomial("w^3 + 2xy^2 - z**3/3").parent()
+        Multivariate Polynomial Ring in x, y, z, w over Rational Field
+        >>> read_polynomial("2 alpha beta", variables="beta, alpha")
+        2*beta*alpha
+        >>> read_polynomial("x^2 + * y")
+        Traceback (most recent call last):
+        ...
+        lefschetz_periods.errors.ParseError: expected a number, a variable or '(' at position 7
+        ('* y')
+    """
+    names = None if variables is None else read_variables(variables)
+    if isinstance(value, str):
+        return parse(value, names)
+    if isinstance(value, Expression):
+        return _from_expression(value, names)
+    if hasattr(value, "defining_polynomials") and hasattr(value, "ambient_space"):
+        value = _equation_of_scheme(value)
+    if isinstance(value, FractionFieldElement):
+        if not value.denominator().is_constant():
+            raise InputError("expected a polynomial, not a rational function")
+        value = value.numerator() * ~value.denominator().constant_coefficient()
+    if isinstance(value, (MPolynomial, Polynomial)):
+        return _from_polynomial(value, names)
+    if isinstance(value, bool):
+        raise InputError(
+            "expected a polynomial, not a bool: between Sage polynomials, write lhs - rhs "
+            "instead of lhs == rhs"
+        )
+    if isinstance(value, (numbers.Number, RingElement)):
+        return polynomial_ring(names or ())(_rational(value))
+    raise InputError(f"expected a polynomial or a string, not {type(value).__name__}")
+
+
+def _from_polynomial(polynomial: Any, names: tuple[str, ...] | None) -> Any:
+    _require_exact(polynomial.base_ring())
+    own_names = polynomial.parent().variable_names()
+    names = names or own_names
+    _require_listed([str(variable) for variable in polynomial.variables()], names)
+    terms = {}
+    for key, coefficient in polynomial.dict().items():
+        exponents = [key] if isinstance(polynomial, Polynomial) else key
+        by_name = dict(zip(own_names, exponents, strict=True))
+        terms[tuple(by_name.get(name, 0) for name in names)] = _rational(coefficient)
+    try:
+        return polynomial_ring(names)(terms)
+    except OverflowError:
+        raise SizeLimitError("a degree is too large for Sage's multivariate polynomials") from None
+
+
+def _from_expression(expression: Any, names: tuple[str, ...] | None) -> Any:
+    """Read the printed form, which needs no symbolic ring and keeps expansion within limits."""
+    arguments, _, text = repr(expression).rpartition("|-->")
+    own_names = [str(variable) for variable in expression.variables()]
+    for word in IDENTIFIER.findall(text):
+        # A float such as 1.0e-30 is left to the parser, which names it.
+        if word not in own_names and "." not in text:
+            raise CoefficientError(
+                f"the expression contains {word}: it must be a polynomial with rational "
+                "coefficients"
+            )
+    names = names or tuple(IDENTIFIER.findall(arguments)) or default_order(own_names)
+    _require_listed(own_names, names)
+    return parse(text, names or None)
+
+
+def _equation_of_scheme(scheme: Any) -> Any:
+    space = scheme.ambient_space()
+    if not space.is_projective() or space.ngens() != space.dimension_relative() + 1:
+        raise EquationError("the scheme must lie in a projective space")
+    equations = scheme.defining_polynomials()
+    if len(equations) != 1:
+        raise EquationError(f"a hypersurface has one equation, but the scheme has {len(equations)}")
+    return equations[0]
+
+
+def _rational(number: Any) -> Any:
+    if isinstance(number, RingElement):
+        _require_exact(number.parent())
+        try:
+            return QQ(number)
+        except (TypeError, ValueError):
+            raise CoefficientError(f"the coefficient {number} is not rational") from None
+    if isinstance(number, numbers.Integral):
+        return QQ(int(number))
+    if isinstance(number, Fraction):
+        return QQ((number.numerator, number.denominator))
+    raise CoefficientError(f"{number} is a floating-point number: coefficients must be exact")
+
+
+def _require_exact(ring: Any) -> None:
+    if ring.characteristic() != 0:
+        raise CoefficientError(
+            f"the coefficients have characteristic {ring.characteristic()}: they must be rational"
+        )
+    if not ring.is_exact():
+        raise CoefficientError(
+            f"the coefficients lie in {ring}, which is floating-point or otherwise inexact: "
+            "they must be rational"
+        )
+
+
+def _require_listed(used: list[str], names: tuple[str, ...]) -> None:
+    for name in used:
+        if name not in names:
+            raise InputError(f"{name} is not among the variables {', '.join(names)}")
