@@ -1,0 +1,141 @@
+"""The command lefschetz-periods."""
+
+import re
+import subprocess
+import sys
+from fractions import Fraction
+from random import Random
+
+import pytest
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.rational_field import QQ
+
+import lefschetz_periods
+from lefschetz_periods.cli import main, periods
+from lefschetz_periods.cli.digits import MAX_DIGITS, bits_for, format_row
+from lefschetz_periods.inputs import read_precision
+
+ENTRY = re.compile(r"(-?[\d.]+(?:e-?\d+)?) ([-+]) +([\d.]+(?:e-?\d+)?) i$", re.MULTILINE)
+
+
+def entries(text):
+    return [(Fraction(real), Fraction(sign + imag)) for real, sign, imag in ENTRY.findall(text)]
+
+
+def output(capsys, *arguments):
+    assert main(["periods", *arguments]) == 0
+    captured = capsys.readouterr()
+    assert captured.err == ""
+    return captured.out
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False)
+
+
+def test_quartic_surface(capsys):
+    text = output(capsys, "x^4+y^4+z^4+w^4", "--digits", "50")
+    assert "smooth surface of degree 4 in P^3 (x : y : z : w)" in text
+    assert "h^(2,0) = 1, h^(1,1) = 20, h^(0,2) = 1" in text
+    assert "rank 22, signature (3, 19), even" in text
+    assert re.search(r"Critical values +36\n", text)
+    assert "Res(Omega/P), error at most 1e-" in text
+    assert len(entries(text)) == 22
+
+
+def test_printed_periods_are_within_the_printed_bound(capsys):
+    equation = "-y^2z+x^3-2xz^2+3z^3"
+    text = output(capsys, equation, "--digits", "40", "--ncpus", "1")
+    bound = QQ(Fraction(re.search(r"error at most (\S+)", text)[1]))
+    row = lefschetz_periods.Hypersurface(equation).holomorphic_periods(300).row(0)
+    assert "rank 2, alternating" in text
+    assert bound <= QQ(10) ** -38
+    for (real, imag), period in zip(entries(text), row, strict=True):
+        assert abs(period.real() - QQ(real)) < bound
+        assert abs(period.imag() - QQ(imag)) < bound
+
+
+def test_first_row_when_no_form_is_holomorphic(capsys):
+    text = output(capsys, "x^3+y^3+z^3+w^3")
+    assert "rank 7, signature (1, 6), odd" in text
+    assert "Omega/P^2)" in text
+    assert len(entries(text)) == 7
+
+
+def test_whole_matrix(capsys):
+    text = output(capsys, "--matrix", "--variables", "d,c,b,a", "ab-cd")
+    assert "(d : c : b : a)" in text
+    assert "Pairing with the hyperplane class" in text
+    assert "Intersection matrix" in text
+    assert len(entries(text)) == 4
+
+
+@pytest.mark.parametrize(
+    ("equation", "count"), [("x^3-2y^3", 9), ("x+y+z", 0), ("x^2+y^2+z^2", 0), ("x+y+z+w", 1)]
+)
+def test_small_cases(capsys, equation, count):
+    assert len(entries(output(capsys, equation))) == count
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error"),
+    [
+        (["y^2z-x^3"], "SingularVarietyError"),
+        (["x^2+y"], "EquationError"),
+        (["-x^2+\n*y"], "ParseError: expected a number, a variable or '(' at position 7"),
+        (["0.5x+y"], "CoefficientError"),
+        (["9^9^9^9"], "SizeLimitError"),
+        (["x+y", "--digits", "-3"], "InvalidPrecisionError"),
+        (["x+y", "--digits", "30001"], "SizeLimitError"),
+        (["x+y", "--ncpus", "0"], "InputError"),
+    ],
+)
+def test_named_errors(capsys, arguments, error):
+    assert main(["periods", *arguments]) == 2
+    captured = capsys.readouterr()
+    assert captured.out == ""
+    assert captured.err.startswith(f"lefschetz-periods: {error}")
+    assert captured.err.count("\n") == 1
+
+
+def test_interrupt(capsys, monkeypatch):
+    def interrupt(options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(periods, "run", interrupt)
+    assert main(["periods", "x+y"]) == 130
+    assert capsys.readouterr().err == "lefschetz-periods: interrupted\n"
+
+
+def test_version():
+    result = python("-m", "lefschetz_periods", "--version")
+    assert result.stdout == f"lefschetz-periods {lefschetz_periods.__version__}\n"
+
+
+def test_help_does_not_load_sage():
+    result = python("-X", "importtime", "-m", "lefschetz_periods", "periods", "--help")
+    assert result.returncode == 0
+    assert "--digits" in result.stdout
+    assert "sage.rings" not in result.stderr
+
+
+def test_rounding_is_certified():
+    random = Random(5)
+    field = ComplexBallField(200)
+    for _ in range(200):
+        scale = QQ(10) ** random.randint(-40, 40)
+        radius = scale / 10 ** random.randint(0, 60)
+        row = [field(random.uniform(-9, 9), random.uniform(-1, 1)) * scale for _ in range(3)]
+        row = [entry.add_error(field(radius).real()) for entry in row]
+        texts, bound = format_row(row, random.randint(1, 40))
+        for (real, imag), entry in zip(entries("\n".join(texts)), row, strict=True):
+            for printed, part in ((real, entry.real()), (imag, entry.imag())):
+                error = abs(part.mid().exact_rational() - QQ(printed)) + part.rad().exact_rational()
+                assert error <= QQ(Fraction(bound))
+
+
+def test_the_most_digits_are_delivered():
+    field = ComplexBallField(read_precision(bits_for(MAX_DIGITS)))
+    texts, bound = format_row([field.pi()], MAX_DIGITS)
+    assert texts[0].startswith(" 3.14159")
+    assert bound == f"1e-{MAX_DIGITS - 1}"
