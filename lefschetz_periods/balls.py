@@ -1,0 +1,111 @@
+"""Small tools over FLINT's balls, shared by all layers."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_mat
+
+from lefschetz_periods.errors import PrecisionError
+
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with balls of ``bits`` bits.
+
+    python-flint has one precision for all threads, so the block holds a lock. Do not wait for
+    another thread inside it.
+    """
+    with _PRECISION_LOCK:
+        previous, ctx.prec = ctx.prec, max(int(bits), 32)
+        try:
+            yield
+        finally:
+            ctx.prec = previous
+
+
+def power_of_two(exponent: int) -> arb:
+    """Return ``2^exponent``, exactly."""
+    return arb((1, exponent))
+
+
+def exponent_above(x: arb) -> int:
+    """Return an integer ``e`` with ``|x| <= 2^e``; it is very negative for zero."""
+    if not x.is_finite():
+        raise PrecisionError("a ball is unbounded")
+    mantissa, exponent = x.abs_upper().man_exp()
+    return int(exponent) + mantissa.bit_length() if mantissa else -(1 << 40)
+
+
+def scaled_floor(x: arb, exponent: int) -> int:
+    """Return the floor of ``mid(x) / 2^exponent``."""
+    mantissa, shift = x.mid().man_exp()
+    shift = int(shift) - exponent
+    return int(mantissa) << shift if shift >= 0 else int(mantissa) >> -shift
+
+
+def square(radius: arb) -> acb:
+    """Return a ball that contains the disc of that radius about 0."""
+    side = arb(0, radius.abs_upper())
+    return acb(side, side)
+
+
+def filled(rows: int, columns: int, value: acb) -> acb_mat:
+    """Return the matrix whose entries all are ``value``."""
+    return acb_mat(rows, columns, [value] * (rows * columns))
+
+
+def diagonal(values: Sequence[arb | acb]) -> acb_mat:
+    """Return a diagonal matrix."""
+    matrix = acb_mat(len(values), len(values))
+    for i, value in enumerate(values):
+        matrix[i, i] = value
+    return matrix
+
+
+def complex_matrix(real: fmpz_mat, imag: fmpz_mat) -> acb_mat:
+    """Return ``real + I * imag``."""
+    return acb_mat(arb_mat(real)) + acb_mat(arb_mat(imag)) * acb(0, 1)
+
+
+def row_norm(matrix: acb_mat) -> arb:
+    """Return an upper bound on the largest sum of moduli along a row."""
+    if matrix.nrows() == 0:
+        return arb(0)
+    with working_precision(32):
+        sums = [sum((z.abs_upper() for z in row), arb(0)).upper() for row in matrix.tolist()]
+    if not all(total.is_finite() for total in sums):
+        raise PrecisionError("a ball is unbounded")
+    return max(sums)
+
+
+def solve(matrix: acb_mat, right_side: acb_mat) -> acb_mat:
+    """Return balls for ``matrix^-1 right_side``, or raise :class:`PrecisionError`."""
+    try:
+        return matrix.solve(right_side, algorithm="precond")
+    except ZeroDivisionError:
+        raise PrecisionError("a matrix of balls is too wide to invert") from None
+
+
+def unique_integers(matrix: acb_mat) -> fmpz_mat:
+    """Return the integer matrix in ``matrix``, for a caller who knows that there is one."""
+    integers = [z.unique_fmpz() for z in matrix.entries()]
+    if any(k is None for k in integers):
+        raise PrecisionError("a ball does not single out one integer")
+    return fmpz_mat(matrix.nrows(), matrix.ncols(), integers)
+
+
+def row_accuracies(matrix: acb_mat) -> list[int]:
+    """Return, for each row, a ``p`` such that radii are at most ``2^-p`` times its largest entry.
+
+    The radius is that of the disc around the rectangle. A row that may vanish gets 0.
+    """
+    accuracies = []
+    with working_precision(32):
+        for row in matrix.tolist():
+            radius = max(exponent_above(z.real.rad() + z.imag.rad()) for z in row)
+            largest = max(z.abs_lower() for z in row)
+            accuracies.append(max(0, exponent_above(largest) - 1 - radius) if largest > 0 else 0)
+    return accuracies

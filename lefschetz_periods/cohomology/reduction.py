@@ -1,0 +1,138 @@
+"""Griffiths–Dwork reduction on the affine hypersurfaces ``f(x, t) = 0``.
+
+The top-degree part of ``f`` in ``x`` does not depend on the parameter ``t``. So division by the
+partial derivatives is linear algebra over the constants, one degree at a time, and brings no
+denominator in ``t``.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from lefschetz_periods.cohomology.scalars import Arithmetic, Matrix, Monomial, Polynomial
+from lefschetz_periods.cohomology.staircase import Staircase, derivative, monomials, times
+
+Batch = dict[tuple[int, int], Matrix]
+"""Polynomials, one a row: key ``(e, k)`` holds their coefficients of degree ``e`` in ``x`` and
+``k`` in ``t``."""
+PolynomialMatrix = dict[int, Matrix]
+"""The coefficient of each power of ``t``."""
+Key = TypeVar("Key")
+
+
+def accumulate(total: dict[Key, Matrix], key: Key, matrix: Matrix) -> None:
+    """Add a matrix to an entry of a dictionary, where missing entries are zero."""
+    total[key] = total[key] + matrix if key in total else matrix
+
+
+@dataclass(frozen=True)
+class _Step:
+    """The division in one degree. Rows are indexed by the staircase's splitting of that degree."""
+
+    top: Matrix
+    lower: Batch
+    remainder: Matrix
+    divergence: Matrix | None
+
+
+class Reducer:
+    """Reduces polynomials in ``(x, t)``, whose last exponent is that of ``t``."""
+
+    def __init__(self, f: Polynomial, staircase: Staircase, arithmetic: Arithmetic) -> None:
+        self.f, self.staircase, self.arithmetic = f, staircase, arithmetic
+        self._partials = [derivative(f, i) for i in range(len(staircase.weights))]
+        # sum(w_i x_i d_i f) - d f, which has lower degree in x than f.
+        defects = {m: staircase.degree_of(m) - staircase.degree for m in f}
+        self._euler = {m: c * defects[m] for m, c in f.items() if defects[m]}
+        self._steps: dict[int, _Step] = {}
+
+    def batch(self, rows: Sequence[Iterable[tuple[Monomial, Any]]]) -> Batch:
+        """Sort the terms of some polynomials by degree."""
+        batch: Batch = {}
+        weights, places = self.staircase.weights, {}
+        for i, terms in enumerate(rows):
+            for monomial, coefficient in terms:
+                if monomial not in places:
+                    key = (self.staircase.degree_of(monomial), monomial[-1])
+                    index = monomials(weights, key[0])
+                    if key not in batch:
+                        batch[key] = self.arithmetic.zeros(len(rows), len(index))
+                    places[monomial] = batch[key], index[monomial[:-1]]
+                matrix, j = places[monomial]
+                matrix[i, j] = coefficient
+        return batch
+
+    def multiples(self, factors: Iterable[tuple[Monomial, Polynomial]]) -> Batch:
+        """Return the batch of some products of a monomial in ``x`` with a polynomial."""
+        return self.batch(
+            [[(times((*m, 0), term), c) for term, c in factor.items()] for m, factor in factors]
+        )
+
+    def divide(self, batch: Batch) -> tuple[PolynomialMatrix, Batch]:
+        """Write ``h = sum(r_a m_a) + sum(a_i d_i f)``. Return ``r`` and the divergence of ``a``."""
+        return self._descend(batch, in_cohomology=False)
+
+    def reduce(self, batch: Batch) -> PolynomialMatrix:
+        """Return the coordinates of the forms ``h dx/df`` in the basis ``m_a dx/df``."""
+        return self._descend(batch, in_cohomology=True)[0]
+
+    def _descend(self, batch: Batch, in_cohomology: bool) -> tuple[PolynomialMatrix, Batch]:
+        staircase, pending = self.staircase, dict(batch)
+        remainder: PolynomialMatrix = {}
+        divergences: Batch = {}
+        while pending:
+            e = max(pending)[0]
+            step, lowered = self._step(e), e - staircase.degree
+            tops = {k: pending.pop((e, k)) for degree, k in list(pending) if degree == e}
+            for k, coordinates in self._coordinates(tops, step).items():
+                if e <= staircase.socle:
+                    accumulate(remainder, k, coordinates * step.remainder)
+                for (degree, power), part in step.lower.items():
+                    accumulate(pending, (degree, k + power), coordinates * part)
+                if step.divergence is not None:
+                    divergences[lowered, k] = coordinates * step.divergence
+            if in_cohomology and divergences:
+                # A field of degree e - d + 1 is cohomologous to a multiple of Euler's field.
+                euler = self.multiples((m, self._euler) for m in monomials(staircase.weights, lowered))
+                for (_, k), divergence in divergences.items():
+                    scaled = divergence / (lowered + sum(staircase.weights))
+                    for (degree, power), part in euler.items():
+                        accumulate(pending, (degree, k + power), scaled * part)
+                divergences = {}
+        return remainder, divergences
+
+    def _coordinates(self, tops: PolynomialMatrix, step: _Step) -> PolynomialMatrix:
+        if len(tops) == 1:
+            return {k: self.arithmetic.divide(top, step.top) for k, top in tops.items()}
+        inverse = self.arithmetic.solve(step.top, self.arithmetic.identity(step.top.nrows()))
+        return {k: top * inverse for k, top in tops.items()}
+
+    def _step(self, degree: int) -> _Step:
+        if degree in self._steps:
+            return self._steps[degree]
+        staircase, zeros = self.staircase, self.arithmetic.zeros
+        generators, basis = staircase.splitting(degree)
+        one = {(0,) * (len(staircase.weights) + 1): 1}
+        rows = [(m, self._partials[i]) for i, m in generators] + [(m, one) for m in basis]
+        parts = self.multiples(rows)
+        remainder = zeros(len(rows), len(staircase.basis))
+        for row, m in enumerate(basis, len(generators)):
+            remainder[row, staircase.basis.index(m)] = 1
+        divergence = None
+        if index := monomials(staircase.weights, degree - staircase.degree):
+            divergence = zeros(len(rows), len(index))
+            for row, (i, m) in enumerate(generators):
+                for term, coefficient in derivative({m: 1}, i).items():
+                    divergence[row, index[term]] = coefficient
+        top = parts.pop((degree, 0))
+        self._steps[degree] = _Step(top, {k: -part for k, part in parts.items()}, remainder, divergence)
+        return self._steps[degree]
+
+
+def product(first: PolynomialMatrix, second: PolynomialMatrix) -> PolynomialMatrix:
+    """Multiply polynomial matrices."""
+    result: PolynomialMatrix = {}
+    for i, a in first.items():
+        for j, b in second.items():
+            accumulate(result, i + j, a * b)
+    return result

@@ -1,0 +1,111 @@
+"""A monomial basis of the Jacobian ring of a weighted homogeneous form.
+
+It is found modulo a prime. A minor that is nonzero there is nonzero in characteristic 0, and the
+ring cannot be smaller than Milnor's number, so the result is proved.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from math import prod
+from operator import add
+
+from flint import nmod_mat
+
+from lefschetz_periods.cohomology.scalars import Monomial, Polynomial
+from lefschetz_periods.errors import PencilError
+
+Generator = tuple[int, Monomial]
+"""``(i, m)`` stands for ``m`` times the partial derivative in variable ``i``."""
+
+
+@cache
+def monomials(weights: tuple[int, ...], degree: int) -> dict[Monomial, int]:
+    """Number the monomials of a degree, by rising powers of the last variables."""
+    if degree < 0 or not weights:
+        return {(): 0} if degree == 0 else {}
+    found = (
+        (*start, k)
+        for k in range(degree // weights[-1] + 1)
+        for start in monomials(weights[:-1], degree - k * weights[-1])
+    )
+    return {monomial: index for index, monomial in enumerate(found)}
+
+
+def times(first: Monomial, second: Monomial) -> Monomial:
+    """Multiply monomials."""
+    return tuple(map(add, first, second))
+
+
+def derivative(polynomial: Polynomial, i: int) -> Polynomial:
+    """Differentiate in variable ``i``."""
+    return {(*m[:i], m[i] - 1, *m[i + 1 :]): c * m[i] for m, c in polynomial.items() if m[i]}
+
+
+class Staircase:
+    """The Jacobian ring of ``form``, whose coefficients are integers modulo ``prime``.
+
+    ``lower`` is the staircase of the form with its last variable ``t`` set to 0. The basis then
+    consists of that basis times powers of ``t``, as low as they can be.
+    """
+
+    def __init__(
+        self,
+        form: Polynomial,
+        weights: tuple[int, ...],
+        degree: int,
+        prime: int,
+        lower: "Staircase | None",
+    ) -> None:
+        self.weights, self.degree, self._prime = weights, degree, prime
+        self._partials = [derivative(form, i) for i in range(len(weights))]
+        self._preferred = set(lower.basis) if lower else {()}
+        self._splittings: dict[int, tuple[list[Generator], list[Monomial]]] = {}
+        self.socle = sum(degree - 2 * weight for weight in weights)
+        self.basis = [m for e in range(self.socle + 1) for m in self.splitting(e)[1]]
+        beyond = range(max(0, self.socle + 1), self.socle + 1 + max(weights))
+        if len(self.basis) != prod(degree // w - 1 for w in weights) or any(
+            self.splitting(e)[1] for e in beyond
+        ):
+            raise PencilError("the axis or the fibre at infinity is tangent to the variety")
+
+    def degree_of(self, monomial: Monomial) -> int:
+        """Return the weighted degree; any further exponents are ignored."""
+        return sum(k * weight for k, weight in zip(monomial, self.weights, strict=False))
+
+    def splitting(self, degree: int) -> tuple[list[Generator], list[Monomial]]:
+        """Return multiples of the partials, and monomials, that together are a basis in a degree."""
+        if degree not in self._splittings:
+            self._splittings[degree] = self._split(degree)
+        return self._splittings[degree]
+
+    def _split(self, degree: int) -> tuple[list[Generator], list[Monomial]]:
+        generators = [
+            (i, m)
+            for i, weight in enumerate(self.weights)
+            for m in monomials(self.weights, degree - self.degree + weight)
+        ]
+        index = monomials(self.weights, degree)
+        candidates = [m for m in index if m[:-1] in self._preferred]
+        # The first independent columns: generators first, so that monomials only fill the gaps.
+        columns = nmod_mat(len(index), len(generators) + len(candidates), self._prime)
+        for j, (i, m) in enumerate(generators):
+            for term, coefficient in self._partials[i].items():
+                columns[index[times(m, term)], j] = coefficient
+        for j, m in enumerate(candidates, len(generators)):
+            columns[index[m], j] = 1
+        pivots = list(_pivots(columns))
+        if len(pivots) < len(index):
+            raise PencilError("the axis is tangent to the variety")
+        return (
+            [generators[j] for j in pivots if j < len(generators)],
+            [candidates[j - len(generators)] for j in pivots if j >= len(generators)],
+        )
+
+
+def _pivots(matrix: nmod_mat) -> Iterator[int]:
+    echelon, rank = matrix.rref()
+    column = 0
+    for row in range(rank):
+        while echelon[row, column] == 0:
+            column += 1
+        yield column

@@ -1,0 +1,1 @@
+"""Certified solutions of linear differential systems. Nothing here knows of geometry."""

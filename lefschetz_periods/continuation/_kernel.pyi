@@ -1,0 +1,6 @@
+from lefschetz_periods.continuation.series import SeriesProblem
+
+def instruction_sets() -> list[str]: ...
+def sum_series(
+    problem: SeriesProblem, instruction_set: str, cancelled: bytearray, /
+) -> tuple[list[int], list[int], list[tuple[int, int, int, bytes]]]: ...

@@ -1,0 +1,69 @@
+"""A disc on which to expand the solutions, and the points of it at which to sum them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import isqrt, log2
+
+from flint import acb, arb
+
+from lefschetz_periods.continuation.series import MIN_SLOPE, PORT_BITS, SLOPE_UNIT
+
+Point = tuple[int, int]
+"""A Gaussian integer. Its unit, a power of 2, is kept by whatever holds it."""
+
+
+def squared_distance(p: Point, q: Point) -> int:
+    """Return ``|p - q|^2``."""
+    return (p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2
+
+
+def to_ball(point: Point, exponent: int) -> acb:
+    """Return ``point * 2^exponent``, exactly."""
+    return acb(arb((point[0], exponent)), arb((point[1], exponent)))
+
+
+@dataclass(frozen=True)
+class Disc:
+    """A disc about ``centre`` that just holds its ``ports``, all in units of ``2^exponent``.
+
+    Its local coordinate is ``u = (t - centre) / 2^scale``. ``clearance`` estimates the distance
+    from the centre to the nearest singular point; no bound relies on it.
+    """
+
+    centre: Point
+    ports: tuple[Point, ...]
+    exponent: int
+    clearance: int
+
+    @cached_property
+    def radius(self) -> int:
+        """An integer just above the distance to the farthest port."""
+        return isqrt(max(squared_distance(port, self.centre) for port in self.ports)) + 1
+
+    @cached_property
+    def scale(self) -> int:
+        """The least exponent for which the ports have ``|u| < 0.95``."""
+        return (self.radius * 20 // 19).bit_length()
+
+    @cached_property
+    def local_ports(self) -> list[Point]:
+        """The ports in the local coordinate, times ``2^18``."""
+        offsets = [
+            ((x - self.centre[0]) << PORT_BITS, (y - self.centre[1]) << PORT_BITS)
+            for x, y in self.ports
+        ]
+        if any((x | y) % (1 << self.scale) for x, y in offsets):
+            raise ValueError("a port has too many bits for its disc")
+        return [(x >> self.scale, y >> self.scale) for x, y in offsets]
+
+    @cached_property
+    def slope(self) -> int:
+        """An integer for which the ports have ``|u| <= 2^(-slope / 1024)``."""
+        norm = max(1, *(x * x + y * y for x, y in self.local_ports))
+        exact: int = PORT_BITS * SLOPE_UNIT - (norm ** (SLOPE_UNIT // 2)).bit_length()
+        return max(MIN_SLOPE, exact)
+
+    @property
+    def decay(self) -> float:
+        """The bits that each term of a series should gain."""
+        return log2(self.clearance) - log2(self.radius)

@@ -1,0 +1,9 @@
+// The arithmetic of the kernel. Each instruction set includes it in a namespace of its own.
+// clang-format off
+#include "digits.hpp"
+#include "panel.hpp"
+#include "factor.hpp"
+#include "product.hpp"
+#include "horner.hpp"
+#include "stopping.hpp"
+#include "recurrence.hpp"

@@ -1,0 +1,100 @@
+// Long numbers as signed digits held in doubles.
+//
+// Digit p of a number has weight base^p, where p may be negative. Every operation here is exact:
+// all values are integers below 2^53, which choose_radix() guarantees. So the fused
+// multiply-add units serve as integer multipliers, and all instruction sets agree bit for bit.
+
+typedef double Octet __attribute__((vector_size(64), aligned(8), may_alias));
+
+// Adding and subtracting this rounds a double below 2^51 to the nearest integer.
+constexpr double ROUNDER = 6755399441055744.0;
+
+template <class T>
+inline T nearest(T x) {
+    return (x + ROUNDER) - ROUNDER;
+}
+
+inline bool is_zero(const double* values, long count) {
+    for (long i = 0; i < count; i++)
+        if (values[i] != 0) return false;
+    return true;
+}
+
+struct Radix {
+    int bits;
+    double base, inverse;
+    // The largest digit that two parallel carry passes leave of sums below 2^53.
+    double largest;
+
+    explicit Radix(int b)
+        : bits(b), base(std::ldexp(1.0, b)), inverse(1 / base),
+          largest(base / 2 + std::ldexp(1.0, 53 - 2 * b) + 2) {}
+};
+
+constexpr int MIN_RADIX = 19, MAX_RADIX = 23;
+
+// The widest digits for which a sum of `products(bits)` products of two digits stays exact.
+template <class Count>
+Radix choose_radix(Count products) {
+    for (int bits = MAX_RADIX; bits >= MIN_RADIX; bits--) {
+        Radix radix(bits);
+        if ((products(bits) + 1.0) * (radix.base / 2) * radix.largest < std::ldexp(1.0, 53))
+            return radix;
+    }
+    throw std::length_error("the system has too many long coefficients for the kernel");
+}
+
+// The positions [low, high) that can hold a nonzero digit of x * 2^exponent.
+struct Span {
+    long low = 0, high = 0;
+
+    bool empty() const { return low >= high; }
+    long length() const { return std::max(0L, high - low); }
+    void include(Span other) {
+        if (other.empty()) return;
+        *this = empty() ? other : Span{std::min(low, other.low), std::max(high, other.high)};
+    }
+};
+
+inline Span span_of(const Integer& x, long exponent, int bits, long lowest) {
+    if (x.words.empty()) return {};
+    long first = 0;
+    while (x.words[first] == 0) first++;
+    long trailing = 32 * first + __builtin_ctz(x.words[first]);
+    long length = 32 * long(x.words.size()) - __builtin_clz(x.words.back());
+    // Two spare bits keep the top digit within base / 2 after the last carry.
+    return {std::max(lowest, floor_div(trailing + exponent, bits)),
+            ceil_div(length + exponent + 2, bits)};
+}
+
+// Write the digits of x * 2^exponent, truncated below span.low, to out[(p - span.low) * stride].
+inline void write_digits(const Integer& x, long exponent, int bits, Span span, double* out,
+                         long stride) {
+    auto word = [&](long i) -> uint64_t {
+        return i >= 0 && i < long(x.words.size()) ? x.words[i] : 0;
+    };
+    const long base = 1L << bits;
+    long carry = 0;
+    for (long p = span.low; p < span.high; p++, out += stride) {
+        long start = p * bits - exponent, index = floor_div(start, 32);
+        uint64_t pair = word(index) | word(index + 1) << 32;
+        long digit = long((pair >> (start - 32 * index)) & (base - 1)) + carry;
+        carry = digit > base / 2;
+        digit -= carry * base;
+        *out = double(x.negative ? -digit : digit);
+    }
+}
+
+// Write sum(digits[p * stride] * base^p) in two's complement, in `width` bytes that hold it.
+inline void write_bytes(const double* digits, long count, long stride, int bits,
+                        unsigned char* out, long width) {
+    int64_t pending = 0;
+    int filled = 0;
+    for (long p = 0; width > 0; p++) {
+        if (p < count) pending += int64_t(digits[p * stride]) * (int64_t(1) << filled);
+        for (filled += bits; filled >= 8 && width > 0; filled -= 8, width--) {
+            *out++ = static_cast<unsigned char>(pending & 255);
+            pending >>= 8;
+        }
+    }
+}

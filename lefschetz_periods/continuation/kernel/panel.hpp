@@ -1,0 +1,131 @@
+// A complex matrix of long numbers: one term of the series.
+//
+// The real and the imaginary part of a row are each one flat array, indexed by
+// position * columns + column. Multiplying by a power of the base is then an offset, and vector
+// lanes run along the array whatever the number of columns.
+
+class Panel {
+  public:
+    // Zeros on both sides of each array, so that a tile may overhang the digits.
+    static constexpr long PADDING = 32;
+
+    int rows = 0, columns = 0;
+    Span span;  // Digits outside it are zero.
+
+    void reset(int row_count, int column_count, Span capacity) {
+        rows = row_count;
+        columns = column_count;
+        span = capacity_ = capacity.empty() ? Span{} : capacity;
+        stride_ = span.length() * columns + PADDING;
+        data_.assign(2 * rows * stride_ + PADDING, 0.0);
+    }
+
+    // Array 2 * row holds real parts, and array 2 * row + 1 imaginary parts.
+    double* at(int array, long position) { return data_.data() + offset(array, position); }
+    const double* at(int array, long position) const {
+        return data_.data() + offset(array, position);
+    }
+    long stride() const { return stride_; }
+
+    void load(const DyadicMatrix& matrix, int row_count, int column_count, Radix radix,
+              long lowest) {
+        Span all;
+        for (size_t e = 0; e < matrix.real.size(); e++)
+            for (auto* part : {&matrix.real, &matrix.imag})
+                all.include(span_of((*part)[e], matrix.exponent[e], radix.bits, lowest));
+        reset(row_count, column_count, all);
+        for (int array = 0; array < 2 * rows; array++)
+            for (int column = 0; column < columns; column++) {
+                long e = array / 2 * columns + column;
+                write_digits((array % 2 ? matrix.imag : matrix.real)[e], matrix.exponent[e],
+                             radix.bits, span, at(array, span.low) + column, columns);
+            }
+        trim();
+    }
+
+    // Bring the digits from position `from` up within radix.largest. They must be below 2^53,
+    // and the two top positions must be free to take the carries.
+    void carry(Radix radix, long from) {
+        from = std::max(from, span.low);
+        const long count = (span.high - from) * columns;
+        if (count <= 0) return;
+        carries_.assign(count + columns, 0.0);
+        double* __restrict carries = carries_.data();
+        for (int array = 0; array < 2 * rows; array++) {
+            double* __restrict digits = at(array, from);
+            for (int pass = 0; pass < 2; pass++) {
+                for (long f = 0; f < count; f++)
+                    carries[f + columns] = nearest(digits[f] * radix.inverse);
+                for (long f = 0; f < count; f++)
+                    digits[f] = (digits[f] - carries[f + columns] * radix.base) + carries[f];
+            }
+        }
+        trim();
+    }
+
+    // Add a panel, and carry. Its digits plus ours must be below 2^53.
+    void add(const Panel& other, Radix radix) {
+        if (other.span.empty()) return;
+        Span both = span;
+        both.include(other.span);
+        both.high += 2;
+        reserve(both);
+        accumulate(other);
+        carry(radix, other.span.low);
+    }
+
+    void drop_below(long position) {
+        position = std::min(position, span.high);
+        if (position <= span.low) return;
+        for (int array = 0; array < 2 * rows; array++)
+            std::fill(at(array, span.low), at(array, position), 0.0);
+        span.low = position;
+    }
+
+    // An upper bound on the modulus of every entry, in units of base^(span.high - 1).
+    double leading() const {
+        double largest = 0;
+        for (int array = 0; array < 2 * rows; array++) {
+            const double* top = at(array, span.high - 1);
+            for (int column = 0; column < columns; column++)
+                largest = std::max(largest, std::fabs(top[column]));
+        }
+        // The lower digits add less than 1, and 1.5 exceeds the square root of 2.
+        return 1.5 * (largest + 1);
+    }
+
+  private:
+    Span capacity_;
+    long stride_ = 0;
+    std::vector<double> data_, carries_;
+
+    long offset(int array, long position) const {
+        return PADDING + array * stride_ + (position - capacity_.low) * columns;
+    }
+
+    void reserve(Span wanted) {
+        if (wanted.low < capacity_.low || wanted.high > capacity_.high) {
+            Panel old;
+            std::swap(old, *this);
+            reset(old.rows, old.columns, wanted);
+            accumulate(old);
+        }
+        span = wanted;
+    }
+
+    void accumulate(const Panel& other) {
+        const long count = other.span.length() * columns;
+        if (count == 0) return;
+        for (int array = 0; array < 2 * rows; array++) {
+            double* __restrict to = at(array, other.span.low);
+            const double* __restrict from = other.at(array, other.span.low);
+            for (long f = 0; f < count; f++) to[f] += from[f];
+        }
+    }
+
+    void trim() {
+        for (; !span.empty(); span.high--)
+            for (int array = 0; array < 2 * rows; array++)
+                if (!is_zero(at(array, span.high - 1), columns)) return;
+    }
+};

@@ -1,0 +1,79 @@
+// What the kernel is asked, and what it answers. ../series.py documents the contract, and
+// ../twin.py implements it in plain Python.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <stdexcept>
+#include <vector>
+
+namespace kernel {
+
+// A signed integer, as a magnitude in little-endian 32-bit words.
+struct Integer {
+    bool negative = false;
+    std::vector<uint32_t> words;
+};
+
+// Entry (i, j) is (real[i * columns + j] + I * imag[...]) * 2^(exponent[i * columns + j]).
+struct DyadicMatrix {
+    std::vector<Integer> real, imag;
+    std::vector<long> exponent;
+};
+
+constexpr int PORT_BITS = 18;     // Points of evaluation are Gaussian integers over 2^PORT_BITS.
+constexpr int SLOPE_UNIT = 1024;  // The disc has radius 2^(-slope / SLOPE_UNIT).
+constexpr int MIN_SLOPE = 64;     // Horner's rule needs its points away from the unit circle.
+constexpr long MAX_TERMS = 500000;  // Below the smallest base, so that an index is one digit.
+constexpr long ZERO_SIZE = -(1L << 30);  // The size reported for a term that is exactly zero.
+
+struct Port {
+    long real, imag;
+};
+
+struct Problem {
+    int size = 0, columns = 0;
+    std::vector<DyadicMatrix> left, right;  // Taylor coefficients of M and C in M y' = C y.
+    DyadicMatrix inverse;                   // Roughly M(0)^-1. Nothing is assumed of it.
+    DyadicMatrix initial;
+    bool adjoint = false;
+    long bits = 0;    // Terms are rounded at 2^-bits, once weighted by the radius.
+    long cut = 0;     // Bits of the coefficients below 2^cut may be dropped.
+    long window = 0;  // Bits of a term that one product with the inverse yields.
+    long slope = 0;
+    double decay = 1;  // Expected bits gained per term; it only decides when to stop.
+    std::vector<Port> ports;
+    int moments = 0;
+    long memory = 0;  // Bytes of terms that may wait for Horner's rule.
+    const std::atomic<char>* cancelled = nullptr;
+};
+
+// Partial sums from term `first` on, in units of 2^exponent: little-endian two's complement
+// integers of `width` bytes, ordered by port, moment, real or imaginary part, row and column.
+struct Chunk {
+    long first, exponent, width;
+    std::vector<unsigned char> bytes;
+};
+
+struct Answer {
+    std::vector<long> sizes, residuals;  // Binary exponents of bounds, weighted by the radius.
+    std::vector<Chunk> chunks;
+};
+
+struct Cancelled {};
+
+inline void poll(const Problem& problem) {
+    if (problem.cancelled->load(std::memory_order_relaxed)) throw Cancelled{};
+}
+
+inline long floor_div(long a, long b) { return a / b - (a % b < 0); }
+inline long ceil_div(long a, long b) { return -floor_div(-a, b); }
+
+// One entry point per instruction set. They return identical answers.
+Answer sum_portable(const Problem&);
+#if defined(__x86_64__)
+Answer sum_avx2(const Problem&);
+Answer sum_avx512(const Problem&);
+#endif
+
+}  // namespace kernel

@@ -1,0 +1,102 @@
+// The inner loop: a strip times panels, digit by digit, without carries.
+//
+// It needs LANES, the doubles in a vector register, and TILE, the vectors of output that each
+// row keeps in registers.
+
+typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+static_assert(LANES * TILE <= Panel::PADDING, "a tile must not overhang the padding");
+
+// For one tile of output and one panel: the digit positions of a block that can contribute, and
+// the index in the panel's first array that meets position 0.
+struct Reach {
+    Span positions;
+    const double* digits;
+    long index, stride;
+};
+
+template <int ROWS, int VECTORS>
+void multiply_tile(const Strip& strip, const Reach* reaches, long columns, double* out,
+                   long out_stride) {
+    Vector real[ROWS][VECTORS] = {}, imag[ROWS][VECTORS] = {};
+    for (const Block& block : strip.blocks) {
+        const Reach& reach = reaches[block.lag];
+        const long low = std::max(block.span.low, reach.positions.low);
+        const long high = std::min(block.span.high, reach.positions.high);
+        if (low >= high) continue;
+        const double* c = (const double*)(strip.octets(block) + (low - block.span.low));
+        long index = reach.index + 2 * block.input * reach.stride - low * columns;
+        for (long p = low; p < high; p++, c += 8, index -= columns) {
+            const Vector* y_real = (const Vector*)(reach.digits + index);
+            const Vector* y_imag = (const Vector*)(reach.digits + index + reach.stride);
+            Vector a[VECTORS], b[VECTORS];
+#pragma GCC unroll 4
+            for (int v = 0; v < VECTORS; v++) a[v] = y_real[v], b[v] = y_imag[v];
+#pragma GCC unroll 4
+            for (int r = 0; r < ROWS; r++) {
+#pragma GCC unroll 4
+                for (int v = 0; v < VECTORS; v++) {
+                    real[r][v] += c[2 * r] * a[v];
+                    imag[r][v] += c[2 * r] * b[v];
+                }
+#pragma GCC unroll 4
+                for (int v = 0; v < VECTORS; v++) {
+                    real[r][v] -= c[2 * r + 1] * b[v];
+                    imag[r][v] += c[2 * r + 1] * a[v];
+                }
+            }
+        }
+    }
+#pragma GCC unroll 4
+    for (int r = 0; r < ROWS; r++)
+#pragma GCC unroll 4
+        for (int v = 0; v < VECTORS; v++) {
+            ((Vector*)(out + 2 * r * out_stride))[v] = real[r][v];
+            ((Vector*)(out + (2 * r + 1) * out_stride))[v] = imag[r][v];
+        }
+}
+
+template <int ROWS = STRIP_ROWS, int VECTORS = TILE, class... Arguments>
+void dispatch_tile(int rows, int vectors, const Arguments&... arguments) {
+    if constexpr (ROWS > 1)
+        if (rows < ROWS) return dispatch_tile<ROWS - 1, VECTORS>(rows, vectors, arguments...);
+    if constexpr (VECTORS > 1)
+        if (vectors < VECTORS) return dispatch_tile<ROWS, VECTORS - 1>(rows, vectors, arguments...);
+    multiply_tile<ROWS, VECTORS>(arguments...);
+}
+
+// The positions that the product of a strip with panels can occupy, before carries.
+inline Span product_span(const Strip& strip, const Panel* const* panels) {
+    Span all;
+    for (const Block& block : strip.blocks) {
+        const Span y = panels[block.lag]->span;
+        if (!block.span.empty() && !y.empty())
+            all.include({block.span.low + y.low, block.span.high + y.high - 1});
+    }
+    return all;
+}
+
+// Set the strip's rows of `out`, which are zero, to the sum over blocks of block * panels[lag].
+// Products of digits that fall below out.span.low are dropped; none may fall above its span.
+inline void multiply(const Strip& strip, const Panel* const* panels, int lags, Panel& out,
+                     std::vector<Reach>& reaches) {
+    Span span = product_span(strip, panels);
+    span.low = std::max(span.low, out.span.low);
+    if (span.empty() || out.span.empty()) return;
+    const long columns = out.columns, count = span.length() * columns;
+    reaches.resize(lags);
+    for (long f = 0; f < count; f += LANES * TILE) {
+        const int vectors = std::min<long>(TILE, ceil_div(count - f, LANES));
+        const long first = span.low + f / columns;
+        const long last = std::min(span.high - 1, span.low + (f + vectors * LANES - 1) / columns);
+        for (int lag = 0; lag < lags; lag++) {
+            const Panel& y = *panels[lag];
+            reaches[lag] = y.span.empty()
+                               ? Reach{{0, 0}, nullptr, 0, 0}
+                               : Reach{{first - y.span.high + 1, last - y.span.low + 1},
+                                       y.at(0, y.span.low),
+                                       (span.low - y.span.low) * columns + f, y.stride()};
+        }
+        dispatch_tile(strip.rows, vectors, strip, reaches.data(), columns,
+                      out.at(2 * strip.first_row, span.low) + f, out.stride());
+    }
+}

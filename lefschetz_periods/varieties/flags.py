@@ -1,0 +1,115 @@
+"""The choice of coordinates, which fixes the pencil at every level of the tower."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from random import Random
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.matrix.special import identity_matrix
+from sage.modules.free_module_element import vector
+from sage.rings.rational_field import QQ
+
+from lefschetz_periods.errors import PencilError
+from lefschetz_periods.inputs import read_polynomial
+from lefschetz_periods.varieties.equations import AffineEquation, exact_terms
+from lefschetz_periods.varieties.tower import Level, build_tower
+
+_PRIMES = (2**61 - 1, 2**62 - 57)
+_ATTEMPTS = 400
+_ATTEMPTS_WITH_PENCIL = 60
+
+
+@dataclass(frozen=True)
+class Flag:
+    """Linear forms ``z_0, ..., z_(n+1)``, the rows of ``forms``, that serve as coordinates.
+
+    The affine part is ``z_0 = 1``. The parameter of the pencil is ``z_(n+1) + basepoint``.
+    """
+
+    forms: Any
+    basepoint: int = 0
+
+    def rewrite(self, polynomials: list[Any]) -> list[Any]:
+        """Express polynomials in the new coordinates, which take over the old names."""
+        images = list(self.forms.inverse() * vector(polynomials[0].parent().gens()))
+        return [polynomial(*images) for polynomial in polynomials]
+
+    def tower(self, polynomial: Any, ncpus: int) -> Level:
+        """Return the tower, or raise :class:`PencilError` if some level is not Lefschetz."""
+        terms = exact_terms(self.rewrite([polynomial])[0])
+        weights = (1,) * (self.forms.nrows() - 1)
+        # A pencil may be Lefschetz while its reduction is not; hardly so for two large primes.
+        first, second = (AffineEquation(terms, weights, int(polynomial.degree()), p) for p in _PRIMES)
+        try:
+            return build_tower(first, ncpus)
+        except PencilError:
+            return build_tower(second, ncpus)
+
+
+def read_pencil(pencil: Any, ring: Any) -> Any:
+    """Return the coefficients of the forms ``(l, m)`` of the pencil ``l = t m``, as two rows."""
+    if not isinstance(pencil, (tuple, list)) or len(pencil) != 2:
+        raise PencilError("a pencil is a pair (l, m) of linear forms; its fibres are l = t*m")
+    if ring.ngens() < 3:
+        raise PencilError("a variety of dimension 0 has no pencil")
+    forms = [ring(read_polynomial(form, ring.variable_names())) for form in pencil]
+    if not all(form.is_homogeneous() and form.degree() == 1 for form in forms):
+        raise PencilError(f"the forms of a pencil must be linear and homogeneous, not {forms}")
+    rows = matrix(QQ, [[form.monomial_coefficient(x) for x in ring.gens()] for form in forms])
+    if rows.rank() < 2:
+        raise PencilError(f"the forms {forms} are proportional, so they span no pencil")
+    return rows
+
+
+def choose_flag(polynomial: Any, pencil: Any, ncpus: int) -> tuple[Flag, Level]:
+    """Return coordinates in which every level is Lefschetz, and their tower."""
+    count = polynomial.parent().ngens()
+    if pencil is None:
+        flags = islice(_free_flags(count), _ATTEMPTS)
+    else:
+        flags = islice(_flags_through(pencil), _ATTEMPTS_WITH_PENCIL)
+    failure = None
+    for flag in flags:
+        try:
+            return flag, flag.tower(polynomial, ncpus)
+        except PencilError as error:
+            failure = error
+    subject = "no Lefschetz pencil was found" if pencil is None else "this is no Lefschetz pencil"
+    raise PencilError(f"{subject}: {failure}")
+
+
+def _integer(random: Random, bound: int) -> int:
+    # Python promises the same sequence in all its versions for random() alone.
+    return int(random.random() * (2 * bound + 1)) - bound
+
+
+def _free_flags(count: int) -> Iterator[Flag]:
+    """Permute the variables, which keeps coefficients short; then mix them more and more."""
+    one = identity_matrix(QQ, count)
+    for shift in range(count):
+        yield Flag(one[[(i + shift - 1) % count for i in range(count)]])
+    random = Random(0)
+    for attempt in range(10**9):
+        bound = 1 + attempt**2 // 400
+        images = matrix(QQ, count, count, [_integer(random, bound) for _ in range(count**2)])
+        if images.is_invertible():
+            yield Flag(images.inverse())
+
+
+def _flags_through(pencil: Any) -> Iterator[Flag]:
+    """Complete a pencil to coordinates, with base points 0, 1, -1, 2, ..."""
+    count, (numerator, denominator) = pencil.ncols(), pencil.rows()
+    others = identity_matrix(QQ, count)[list(pencil.nonpivots())].rows()
+    random = Random(0)
+    for attempt in range(10**9):
+        step = attempt // 6
+        basepoint = (step + 1) // 2 * (1 if step % 2 else -1)
+        forms = matrix([denominator, *others, numerator - basepoint * denominator])
+        images = identity_matrix(QQ, count)
+        for i in range(1, count - 1):
+            for j in range(count - 1):
+                images[i, j] += _integer(random, (attempt + 1) // 2)
+        if images.is_invertible():
+            yield Flag(images.inverse() * forms, basepoint)

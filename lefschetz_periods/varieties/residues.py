@@ -1,0 +1,73 @@
+"""The periods of residues of projective forms, from those of the affine part."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from flint import acb_mat, arb_mat, fmpq_mat
+
+from lefschetz_periods.balls import working_precision
+from lefschetz_periods.cohomology.poles import PoleReducer
+from lefschetz_periods.cohomology.scalars import RATIONALS, REAL_BALLS, Polynomial
+from lefschetz_periods.homology.projective import ProjectiveHomology
+from lefschetz_periods.varieties.accuracy import Refinable
+from lefschetz_periods.varieties.equations import ball_terms, exact_terms
+from lefschetz_periods.varieties.flags import Flag
+from lefschetz_periods.varieties.tower import Level
+
+
+class Residues:
+    """Integrates the forms ``Res(A Omega / P^k)`` over a basis of ``H_n(X)``."""
+
+    def __init__(self, flag: Flag, level: Level) -> None:
+        self.flag, self.level = flag, level
+
+    @cached_property
+    def homology(self) -> ProjectiveHomology:
+        """The basis of cycles."""
+        return ProjectiveHomology(self.level.homology)
+
+    def periods(self, numerators: Sequence[Any]) -> Refinable:
+        """Return the matrix of periods of nonzero classes, sorted by pole order."""
+        forms = self._affine_forms(numerators)
+
+        def compute(bits: int) -> acb_mat:
+            affine = self.level.periods(bits)
+            coordinates = self._coordinates(forms, 2 * bits + 128)
+            with working_precision(2 * bits):
+                cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
+                return acb_mat(coordinates) * (affine * cycles)
+
+        return Refinable(compute, guard=16)
+
+    def is_exact(self, numerator: Any) -> bool:
+        """Decide whether the class of a residue is zero. The primitive cohomology of ``X`` embeds
+        in that of the affine part, so it can be decided there."""
+        ((order, terms),) = forms = self._affine_forms([numerator])
+        size = len(self.level.staircase.basis)
+        if size == 0:
+            return True
+        if any(x != 0 for x in self._coordinates(forms, 512).entries()):
+            return False
+        reducer = PoleReducer(self.level.equation.terms, self.level.staircase, RATIONALS)
+        return bool(reducer.coordinates([terms], order) == fmpq_mat(1, size))
+
+    def _affine_forms(self, numerators: Sequence[Any]) -> list[tuple[int, Polynomial]]:
+        """Return pole orders, and numerators in the affine coordinates, with the Jacobian."""
+        equation, jacobian = self.level.equation, 1 / self.flag.forms.det()
+        shift = 1 + sum(equation.weights)
+        return [
+            ((int(numerator.degree()) + shift) // equation.degree, exact_terms(jacobian * numerator))
+            for numerator in self.flag.rewrite(list(numerators))
+        ]
+
+    def _coordinates(self, forms: list[tuple[int, Polynomial]], bits: int) -> arb_mat:
+        with working_precision(bits):
+            f = ball_terms(self.level.equation.terms)
+            reducer = PoleReducer(f, self.level.staircase, REAL_BALLS)
+            rows = []
+            for order, group in groupby(forms, key=lambda form: form[0]):
+                numerators = [ball_terms(terms) for _, terms in group]
+                rows += reducer.coordinates(numerators, order).tolist()
+            return arb_mat(rows)
