@@ -6,6 +6,7 @@ the critical values: there is no apparent singularity.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat
@@ -17,20 +18,35 @@ from lefschetz_periods.cohomology.reduction import (
     accumulate,
     product,
 )
-from lefschetz_periods.cohomology.scalars import Matrix, Polynomial
+from lefschetz_periods.cohomology.scalars import Polynomial
 from lefschetz_periods.cohomology.staircase import derivative
 
 
-def multiplication(reducer: Reducer, factor: Polynomial) -> tuple[PolynomialMatrix, Batch]:
+def _multiplication(reducer: Reducer, factor: Polynomial) -> tuple[PolynomialMatrix, Batch]:
     """Divide the products ``factor * m_a``: return the remainders and the divergences."""
     return reducer.divide(reducer.multiples((m, factor) for m in reducer.staircase.basis))
+
+
+def multiplication_by_f(reducer: Reducer) -> tuple[PolynomialMatrix, Batch]:
+    """Divide the products ``f m_a``: return ``M`` and the divergences.
+
+    Euler's field, times ``m_a / d``, takes care of the top degree, which would cost the most.
+    """
+    staircase = reducer.staircase
+    d, one = staircase.degree, reducer.one
+    remainders, divergences = _multiplication(reducer, {m: -c / d for m, c in reducer.euler.items()})
+    shift = sum(staircase.weights)
+    euler = [[((*m, 0), one * (staircase.degree_of(m) + shift) / d)] for m in staircase.basis]
+    for key, part in reducer.batch(euler).items():
+        accumulate(divergences, key, part)
+    return remainders, divergences
 
 
 def gauss_manin(reducer: Reducer) -> tuple[PolynomialMatrix, PolynomialMatrix]:
     """Return ``M`` and ``C = F (B - 1) - M G``."""
     size, t = len(reducer.staircase.basis), len(reducer.staircase.weights)
-    m, b = multiplication(reducer, reducer.f)
-    f, g = multiplication(reducer, derivative(reducer.f, t))
+    m, b = multiplication_by_f(reducer)
+    f, g = _multiplication(reducer, derivative(reducer.f, t))
     b_minus_one = reducer.reduce(b)
     accumulate(b_minus_one, 0, -reducer.arithmetic.identity(size))
     c = product(f, b_minus_one)
@@ -60,25 +76,24 @@ def clear_denominators(*matrices: PolynomialMatrix) -> list[list[fmpz_mat]]:
     return [[next(blocks) for _ in range(length)] for length in lengths]
 
 
-def determinant(
-    matrix: PolynomialMatrix, degree: int, evaluate: Callable[[Matrix], Any], ring: Callable[..., Any]
-) -> Any:
-    """Interpolate ``det(matrix)``, known to have at most that degree.
+def determinant(matrix: PolynomialMatrix, degree: int, ring: Callable[[list[Any]], Any]) -> Any:
+    """Interpolate ``det(matrix)``, known to have at most that degree, over a field or in balls.
 
-    ``evaluate`` takes the determinant of a constant matrix, and ``ring`` makes a polynomial from
-    a list of coefficients.
+    ``ring`` makes a polynomial from a list of coefficients.
     """
+    # Nodes in about [-1, 1] lose far fewer bits, in balls, than consecutive integers.
+    density = 1 << max(0, degree.bit_length() - 2)
+    scaled = {k: coefficient / density**k for k, coefficient in matrix.items()}
     nodes = range(-(degree // 2), degree - degree // 2 + 1)
     differences = []
     for node in nodes:
-        value = matrix[max(matrix)]
-        for k in reversed(range(max(matrix))):
-            value = value * node + matrix[k] if k in matrix else value * node
-        differences.append(evaluate(value))
+        value = scaled[max(scaled)]
+        for k in reversed(range(max(scaled))):
+            value = value * node + scaled[k] if k in scaled else value * node
+        differences.append(value.det())
     for k in range(1, degree + 1):
-        tail = zip(differences[k - 1 :], differences[k:], strict=False)
-        differences[k:] = [(b - a) / k for a, b in tail]
+        differences[k:] = [(b - a) / k for a, b in pairwise(differences[k - 1 :])]
     result = ring([])
     for node, difference in zip(reversed(nodes), reversed(differences), strict=True):
-        result = result * ring([-node, 1]) + ring([difference])
+        result = result * ring([-node, density]) + ring([difference])
     return result

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import perm
 
-from lefschetz_periods.cohomology.connection import multiplication
+from lefschetz_periods.cohomology.connection import multiplication_by_f
 from lefschetz_periods.cohomology.reduction import PolynomialMatrix, Reducer, accumulate
 from lefschetz_periods.cohomology.scalars import Arithmetic, Matrix, Polynomial
 from lefschetz_periods.cohomology.staircase import Staircase
@@ -19,16 +19,14 @@ class PoleReducer:
     """Reduces residues on the smooth affine hypersurface ``f = 0``."""
 
     def __init__(self, f: Polynomial, staircase: Staircase, arithmetic: Arithmetic) -> None:
-        self._f = _constant_in_s(f)
-        minus_s = {(0,) * len(staircase.weights) + (1,): -1}
-        self._reducer = Reducer(self._f | minus_s, staircase, arithmetic)
+        minus_s = {(0,) * len(staircase.weights) + (1,): -arithmetic.identity(1)[0, 0]}
+        self._reducer = Reducer(_constant_in_s(f) | minus_s, staircase, arithmetic)
 
     @cached_property
     def _connection(self) -> tuple[Matrix, PolynomialMatrix]:
         """``M^-1`` and ``B``."""
-        arithmetic = self._reducer.arithmetic
-        m, b = multiplication(self._reducer, self._f)
-        return arithmetic.solve(m[0], arithmetic.identity(m[0].nrows())), self._reducer.reduce(b)
+        m, b = multiplication_by_f(self._reducer)
+        return self._reducer.arithmetic.inverse(m[0]), self._reducer.reduce(b)
 
     def coordinates(self, numerators: Sequence[Polynomial], order: int) -> Matrix:
         """Return, as rows, the coordinates of the residues of ``h dx/f^order``.

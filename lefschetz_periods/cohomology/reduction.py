@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lefschetz_periods.cohomology.scalars import Arithmetic, Matrix, Monomial, Polynomial
-from lefschetz_periods.cohomology.staircase import Staircase, derivative, monomials, times
+from lefschetz_periods.cohomology.staircase import Generator, Staircase, derivative, monomials, times
 
 Batch = dict[tuple[int, int], Matrix]
 """Polynomials, one a row: key ``(e, k)`` holds their coefficients of degree ``e`` in ``x`` and
@@ -27,9 +27,14 @@ def accumulate(total: dict[Key, Matrix], key: Key, matrix: Matrix) -> None:
 
 @dataclass(frozen=True)
 class _Step:
-    """The division in one degree. Rows are indexed by the staircase's splitting of that degree."""
+    """The division in one degree.
 
-    top: Matrix
+    ``inverse`` writes each monomial as a combination of the top parts of the generators and then
+    of the basis monomials. The rows of the other matrices follow that order.
+    """
+
+    generators: list[Generator]
+    inverse: Matrix
     lower: Batch
     remainder: Matrix
     divergence: Matrix | None
@@ -41,9 +46,10 @@ class Reducer:
     def __init__(self, f: Polynomial, staircase: Staircase, arithmetic: Arithmetic) -> None:
         self.f, self.staircase, self.arithmetic = f, staircase, arithmetic
         self._partials = [derivative(f, i) for i in range(len(staircase.weights))]
-        # sum(w_i x_i d_i f) - d f, which has lower degree in x than f.
+        self.one = arithmetic.identity(1)[0, 0]
         defects = {m: staircase.degree_of(m) - staircase.degree for m in f}
-        self._euler = {m: c * defects[m] for m, c in f.items() if defects[m]}
+        self.euler = {m: c * defects[m] for m, c in f.items() if defects[m]}
+        """``sum(w_i x_i d_i f) - d f``, which has a lower degree in ``x`` than ``f``."""
         self._steps: dict[int, _Step] = {}
 
     def batch(self, rows: Sequence[Iterable[tuple[Monomial, Any]]]) -> Batch:
@@ -84,7 +90,8 @@ class Reducer:
             e = max(pending)[0]
             step, lowered = self._step(e), e - staircase.degree
             tops = {k: pending.pop((e, k)) for degree, k in list(pending) if degree == e}
-            for k, coordinates in self._coordinates(tops, step).items():
+            for k, top in tops.items():
+                coordinates = top * step.inverse
                 if e <= staircase.socle:
                     accumulate(remainder, k, coordinates * step.remainder)
                 for (degree, power), part in step.lower.items():
@@ -93,7 +100,7 @@ class Reducer:
                     divergences[lowered, k] = coordinates * step.divergence
             if in_cohomology and divergences:
                 # A field of degree e - d + 1 is cohomologous to a multiple of Euler's field.
-                euler = self.multiples((m, self._euler) for m in monomials(staircase.weights, lowered))
+                euler = self.multiples((m, self.euler) for m in monomials(staircase.weights, lowered))
                 for (_, k), divergence in divergences.items():
                     scaled = divergence / (lowered + sum(staircase.weights))
                     for (degree, power), part in euler.items():
@@ -101,17 +108,16 @@ class Reducer:
                 divergences = {}
         return remainder, divergences
 
-    def _coordinates(self, tops: PolynomialMatrix, step: _Step) -> PolynomialMatrix:
-        if len(tops) == 1:
-            return {k: self.arithmetic.divide(top, step.top) for k, top in tops.items()}
-        inverse = self.arithmetic.solve(step.top, self.arithmetic.identity(step.top.nrows()))
-        return {k: top * inverse for k, top in tops.items()}
-
     def _step(self, degree: int) -> _Step:
         if degree in self._steps:
             return self._steps[degree]
         staircase, zeros = self.staircase, self.arithmetic.zeros
-        generators, basis = staircase.splitting(degree)
+        inverse = None
+        basis: list[Monomial] = []
+        if degree > max(0, staircase.socle) + max(staircase.weights):
+            generators, inverse = self._lift(degree)
+        else:
+            generators, basis = staircase.splitting(degree)
         one = {(0,) * (len(staircase.weights) + 1): 1}
         rows = [(m, self._partials[i]) for i, m in generators] + [(m, one) for m in basis]
         parts = self.multiples(rows)
@@ -125,8 +131,36 @@ class Reducer:
                 for term, coefficient in derivative({m: 1}, i).items():
                     divergence[row, index[term]] = coefficient
         top = parts.pop((degree, 0))
-        self._steps[degree] = _Step(top, {k: -part for k, part in parts.items()}, remainder, divergence)
+        if inverse is None:
+            inverse = self.arithmetic.inverse(top)
+        lower = {key: -part for key, part in parts.items()}
+        self._steps[degree] = _Step(generators, inverse, lower, remainder, divergence)
         return self._steps[degree]
+
+    def _lift(self, degree: int) -> tuple[list[Generator], Matrix]:
+        """Past the socle, divide a monomial as one of lower degree, and invert nothing."""
+        weights = self.staircase.weights
+        columns: dict[Generator, int] = {}
+        tables, rows = {}, []
+        for monomial in monomials(weights, degree):
+            j = next(j for j, exponent in enumerate(monomial) if exponent)
+            if j not in tables:
+                step = self._step(degree - weights[j])
+                variable = tuple(int(i == j) for i in range(len(weights)))
+                tables[j] = [(i, times(m, variable)) for i, m in step.generators], step.inverse
+            generators, inverse = tables[j]
+            quotient = (*monomial[:j], monomial[j] - 1, *monomial[j + 1 :])
+            row = monomials(weights, degree - weights[j])[quotient]
+            entries = ((generator, inverse[row, k]) for k, generator in enumerate(generators))
+            # A ball that merely contains 0 is not equal to 0.
+            rows.append(
+                [(columns.setdefault(g, len(columns)), x) for g, x in entries if not x == 0]  # noqa: SIM201
+            )
+        lifted = self.arithmetic.zeros(len(rows), len(columns))
+        for i, terms in enumerate(rows):
+            for k, x in terms:
+                lifted[i, k] = x
+        return list(columns), lifted
 
 
 def product(first: PolynomialMatrix, second: PolynomialMatrix) -> PolynomialMatrix:

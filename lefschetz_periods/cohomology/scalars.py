@@ -17,10 +17,9 @@ Polynomial = dict[Monomial, Any]
 
 @dataclass(frozen=True)
 class Arithmetic:
-    """How to make matrices, and to solve systems that are known to be regular."""
+    """How to make and invert matrices."""
 
     zeros: Callable[[int, int], Matrix]
-    solve: Callable[[Matrix, Matrix], Matrix]
 
     def identity(self, size: int) -> Matrix:
         """Return the identity matrix."""
@@ -29,23 +28,19 @@ class Arithmetic:
             matrix[i, i] = 1
         return matrix
 
-    def divide(self, rows: Matrix, matrix: Matrix) -> Matrix:
-        """Return ``rows * matrix^-1``."""
-        return self.solve(matrix.transpose(), rows.transpose()).transpose()
+    def inverse(self, matrix: Matrix) -> Matrix:
+        """Invert a matrix that is known to be regular."""
+        try:
+            return matrix.inv()
+        except ZeroDivisionError:
+            raise PrecisionError("a matrix of balls is too wide to invert") from None
 
 
-def _solve_in_balls(matrix: Matrix, right_side: Matrix) -> Matrix:
-    try:
-        return matrix.solve(right_side)
-    except ZeroDivisionError:
-        raise PrecisionError("a matrix of balls is too wide to invert") from None
-
-
-RATIONALS = Arithmetic(fmpq_mat, fmpq_mat.solve)
-REAL_BALLS = Arithmetic(arb_mat, _solve_in_balls)
-COMPLEX_BALLS = Arithmetic(acb_mat, _solve_in_balls)
+RATIONALS = Arithmetic(fmpq_mat)
+REAL_BALLS = Arithmetic(arb_mat)
+COMPLEX_BALLS = Arithmetic(acb_mat)
 
 
 def modulo(prime: int) -> Arithmetic:
     """Return the arithmetic of a prime field."""
-    return Arithmetic(lambda rows, columns: nmod_mat(rows, columns, prime), nmod_mat.solve)
+    return Arithmetic(lambda rows, columns: nmod_mat(rows, columns, prime))

@@ -31,7 +31,7 @@ def norms(problem: SeriesProblem, series: Series) -> Norms:
     The adjoint series is measured after transposing, so that it multiplies from the left.
     """
     row = (max(problem.size, problem.columns) - 1).bit_length()
-    value = _sum_exponent(series.sizes) + row
+    value = _sum_exponent(series.sizes)
     # The caller's error and the kernel's truncation move a coefficient by less than 2^(cut + 2).
     coefficient = problem.cut + 2 + row
     # Terms of M Y' or of (M^T Y)' carry an index below `index`, and one power of rho less.
@@ -43,9 +43,9 @@ def norms(problem: SeriesProblem, series: Series) -> Norms:
     return Norms(value, residual, defect)
 
 
-def adjoint_is_close(forward: Norms, adjoint: Norms) -> bool:
+def adjoint_is_close(forward_value: int, adjoint: Norms) -> bool:
     """Tell whether the adjoint's own errors leave ``Z M Y`` within 3/8 of the identity."""
-    return max(adjoint.defect + 1, adjoint.residual + forward.value) <= -3
+    return max(adjoint.defect + 1, adjoint.residual + forward_value) <= -3
 
 
 def error_exponent(problem: SeriesProblem, series: Series, adjoint: Norms) -> int | None:
@@ -56,9 +56,9 @@ def error_exponent(problem: SeriesProblem, series: Series, adjoint: Norms) -> in
     """
     forward = norms(problem, series)
     drift = adjoint.value + forward.residual
-    if not adjoint_is_close(forward, adjoint) or drift > -3:
+    if not adjoint_is_close(forward.value, adjoint) or drift > -3:
         return None
     # With |Z M Y - 1| <= 1/2, the true solution is Y W with |W - 1| <= exp(2^(drift + 1)) - 1.
     propagated = forward.value + drift + 2
-    rounding = len(series.sizes).bit_length() + 2 - problem.bits
+    rounding = (len(series.sizes) * (1 + problem.moments)).bit_length() + 2 - problem.bits
     return max(propagated, rounding) + 1

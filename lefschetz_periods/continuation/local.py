@@ -1,87 +1,34 @@
-"""A certified fundamental matrix on one disc.
+"""The default back end: a certified fundamental matrix on one disc, by the kernel's series."""
 
-This is the seam for back ends: one is a function of a system, a disc, an accuracy and a number
-of moments, that returns a :class:`LocalSolution`.
-"""
-
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
 
-from flint import acb, acb_mat, arb, fmpz_mat
+from flint import acb, acb_mat, arb
 
 from lefschetz_periods.balls import (
-    complex_matrix,
     diagonal,
     exponent_above,
-    filled,
-    power_of_two,
     row_norm,
     scaled_floor,
-    square,
     working_precision,
 )
 from lefschetz_periods.continuation import bounds
 from lefschetz_periods.continuation.disc import Disc, to_ball
 from lefschetz_periods.continuation.series import (
     PORT_BITS,
+    Chunk,
     DyadicMatrix,
     Series,
     SeriesProblem,
     Summation,
     compiled_sum,
 )
+from lefschetz_periods.continuation.solution import LocalSolution
 from lefschetz_periods.continuation.system import Expansion, LinearSystem
 from lefschetz_periods.errors import PrecisionError
 
 _ATTEMPTS = 10
+_TOLERANCE = 8  # The bits that a disc may fall short by before it is done again.
 _WINDOW = 400
-
-
-class LocalSolution(Protocol):
-    """A fundamental matrix ``diag(2^scales) * Y`` on a disc, in its local coordinate ``u``."""
-
-    scales: list[int]
-
-    def value(self, port: int) -> acb_mat:
-        """Return ``Y`` at a port."""
-
-    def integrals(self, port: int) -> list[acb_mat]:
-        """Return the integrals of ``u^k Y du`` from the centre to a port, for each ``k``."""
-
-
-Backend = Callable[[LinearSystem, Disc, int, int, bytearray], LocalSolution]
-"""The arguments: system, disc, bits of accuracy, moments, and a flag that asks to give up."""
-
-
-class SummedSolution:
-    """A :class:`LocalSolution` that keeps the kernel's bytes, and makes balls on demand."""
-
-    def __init__(self, problem: SeriesProblem, series: Series, error: int, scales: list[int]):
-        self.scales, self.error = scales, error
-        self._size, self._moments = problem.size, problem.moments
-        self._ports, self._chunks = problem.ports, series.chunks
-
-    def value(self, port: int) -> acb_mat:
-        """Return ``Y`` at a port."""
-        return self._sum(port, 0)
-
-    def integrals(self, port: int) -> list[acb_mat]:
-        """Return the integrals of ``u^k Y du`` from the centre to a port, for each ``k``."""
-        u = to_ball(self._ports[port], -PORT_BITS)
-        return [self._sum(port, k) * u**k for k in range(1, self._moments + 1)]
-
-    def _sum(self, port: int, variant: int) -> acb_mat:
-        size, u = self._size, to_ball(self._ports[port], -PORT_BITS)
-        start = (port * (self._moments + 1) + variant) * 2 * size**2
-        total = filled(size, size, square(power_of_two(self.error)))
-        for chunk in self._chunks:
-            real, imag = (
-                fmpz_mat(size, size, chunk.integers(start + offset, size**2))
-                for offset in (0, size**2)
-            )
-            total += complex_matrix(real, imag) * (u**chunk.first * power_of_two(chunk.exponent))
-        return total
 
 
 def solve_on_disc(
@@ -91,7 +38,7 @@ def solve_on_disc(
     moments: int,
     cancelled: bytearray,
     summation: Summation = compiled_sum,
-) -> SummedSolution:
+) -> LocalSolution:
     """Return the solution that is the identity at the centre, within about ``2^-bits``."""
     expansion = system.expand(disc)
     inverse, condition = _approximate_inverse(expansion, system.size, bits)
@@ -109,28 +56,59 @@ def solve_on_disc(
         slope=disc.slope,
         decay=disc.decay,
     )
-    growth = 16
+    # `growth` guesses the binary size of the solution, and `slack` the rounding noise.
+    growth, slack = 6, 18 + 2 * system.size.bit_length()
     for _ in range(_ATTEMPTS):
-        dual = replace(template, bits=growth + 30, cut=-2 * growth - condition - 40)
+        growth = max(growth, condition - 4)
+        dual = replace(template, bits=growth + slack + 6, cut=-2 * growth - condition - slack - 24)
         adjoint = bounds.norms(dual, summation(dual, cancelled))
-        working = bits + adjoint.value + growth + 24
+        growth = max(growth, adjoint.value - condition + 1)
+        if not bounds.adjoint_is_close(growth, adjoint):
+            slack += slack // 2
+            continue
+        working = bits + adjoint.value + growth + slack
         problem = replace(
             template,
             adjoint=False,
             bits=working,
-            cut=-working - growth,
+            cut=-working - growth - 8,
             ports=disc.local_ports,
             moments=moments,
         )
         series = summation(problem, cancelled)
-        error = bounds.error_exponent(problem, series, adjoint)
+        error, size = bounds.error_exponent(problem, series, adjoint), bounds.norms(problem, series).value
         if DEBUG:
-            print(condition, dual.bits, adjoint, working, bounds.norms(problem, series), error, len(series.sizes), round(disc.decay,2), len(disc.ports))
-        if error is not None:
-            return SummedSolution(problem, series, error, expansion.scales)
-        growth *= 2
+            print(condition, dual.bits, adjoint, working, bounds.norms(problem, series), error+bits if error else None, len(series.sizes), round(disc.decay,2), len(disc.ports))
+        if error is not None and error <= _TOLERANCE - bits:
+            sums, merging = _merge(problem, series)
+            return LocalSolution(sums, max(error, merging) + 1, size + 1, moments, expansion.scales)
+        growth, slack = max(growth, size + 2), slack + slack // 2
     raise PrecisionError("no bound could be proved on a disc; it may hold a singular point")
-DEBUG = False
+DEBUG=False
+
+def _merge(problem: SeriesProblem, series: Series) -> tuple[Chunk, int]:
+    """Add up the chunks of a long series. Also return the binary size of the error in this."""
+    if len(series.chunks) == 1:
+        return series.chunks[0], -problem.bits
+    area, unit = problem.size**2, -problem.bits
+    per_port = 2 * area * (problem.moments + 1)
+    integers, radius = [], arb(0)
+    with working_precision(problem.bits + max(series.sizes) + 64):
+        for index, port in enumerate(problem.ports):
+            totals = [acb(0)] * (per_port // 2)
+            for chunk in series.chunks:
+                factor = to_ball(port, -PORT_BITS) ** chunk.first
+                parts = chunk.integers(index * per_port, per_port)
+                for i in range(len(totals)):
+                    at = i + i // area * area
+                    totals[i] += factor * to_ball((parts[at], parts[at + area]), chunk.exponent)
+            for start in range(0, len(totals), area):
+                block = totals[start : start + area]
+                integers += [scaled_floor(z.real, unit) for z in block]
+                integers += [scaled_floor(z.imag, unit) for z in block]
+            radius = max(radius, *(z.rad() for z in totals))
+    return Chunk.pack(integers, unit), max(unit + 1, exponent_above(radius) + 1) + 1
+
 
 def _approximate_inverse(expansion: Expansion, size: int, bits: int) -> tuple[DyadicMatrix, int]:
     """Return a good enough inverse of ``M(0)``, and the binary size of its norm."""

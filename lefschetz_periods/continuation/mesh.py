@@ -14,11 +14,12 @@ import numpy as np
 from lefschetz_periods.continuation.disc import Point, squared_distance
 from lefschetz_periods.continuation.sites import Sites
 
-_FIRST_RATIO = 0.36
+_FIRST_RATIO = 0.5
 # Three discs that overlap in pairs at a ratio below sqrt(3) / 2 have a common point. So a move
 # that keeps all ratios under this limit sweeps over no singular point.
 _MAX_RATIO = 0.74
 _DISC_OVERHEAD = 0.15
+_MERGE_BONUS = 0.3  # What the neighbours win back by moving after a merge.
 _RING = np.array([1, 0.75 + 0.75j, 1j, -0.75 + 0.75j, -1, -0.75 - 0.75j, -1j, 0.75 - 0.75j])
 _MOVES = np.concatenate([[0], 0.06 * _RING, 0.15 * _RING, 0.3 * _RING])
 
@@ -88,7 +89,7 @@ class Mesh:
             node = chain[-1]
             (x, y), (p, q) = node.point, last.point
             # Exact steps: the far end may be so far that doubles would stray from the segment.
-            step, length = int(node.clearance / 2), isqrt(squared_distance(node.point, last.point))
+            step, length = int(node.clearance * 0.75), isqrt(squared_distance(node.point, last.point))
             chain.append(self.add((x + (p - x) * step // length, y + (q - y) * step // length)))
         chain.append(last)
         for u, v in zip(chain, chain[1:], strict=False):
@@ -99,7 +100,7 @@ class Mesh:
 
     def optimise(self) -> None:
         """Merge and move the nodes, then round them to short numbers."""
-        for _ in range(4):
+        for _ in range(3):
             edges = [(u, v) for u in self.nodes for v in u.neighbours if u.point <= v.point]
             touched: set[Node] = set()
             for u, v in sorted(edges, key=lambda edge: edge[0].ratio(edge[1])):
@@ -146,7 +147,8 @@ class Mesh:
             limit = total[0]
         else:
             total = costs.max(axis=0) + np.maximum(costs[: len(others)], elsewhere).sum(axis=0)
-            limit = disc_cost(np.array([v.worst_ratio() for v in (*group, *others)])).sum() + SLACK
+            limit = disc_cost(np.array([v.worst_ratio() for v in (*group, *others)])).sum()
+            limit += _MERGE_BONUS
         best = np.where(allowed, total, np.inf).argmin()
         if not (allowed[best] and total[best] < limit):
             return False
@@ -159,7 +161,7 @@ class Mesh:
                 v.neighbours = list(dict.fromkeys(node if u is gone else u for u in v.neighbours))
         return True
 
-SLACK = 0.1
+
 def snap(point: Point, spacing: float) -> Point:
     """Round a point to multiples of the largest power of 2 below ``spacing``."""
     shift = max(1, int(log2(spacing)))

@@ -1,13 +1,11 @@
-"""Solutions with integer monodromy: their coordinates along loops, and their integrals."""
+"""Solutions with integer monodromy, and their coordinates along loops."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 
-from flint import acb_mat, fmpz_mat
+from flint import fmpz_mat
 
-from lefschetz_periods.balls import unique_integers, working_precision
-from lefschetz_periods.continuation.atlas import Atlas, Path
+from lefschetz_periods.balls import unique_integers
+from lefschetz_periods.continuation.atlas import Path
 from lefschetz_periods.continuation.transport import Transport
 
 
@@ -19,10 +17,9 @@ class IntegralMonodromy:
     instance serves every later :class:`Transport` of the same initial matrix.
     """
 
-    def __init__(self, atlas: Atlas, transport: Transport) -> None:
-        self._atlas = atlas
+    def __init__(self, transport: Transport) -> None:
         self._transitions: dict[tuple[int, int], fmpz_mat] = {}  # The others are the identity.
-        for end, links in enumerate(atlas.ports):
+        for end, links in enumerate(transport.atlas.ports):
             for start in links:
                 if start == end or (start < end and start != transport.parents[end]):
                     matrix = unique_integers(transport.transition(start, end))
@@ -36,27 +33,3 @@ class IntegralMonodromy:
             matrix = self._transitions.get((start.disc, end.disc))
             carried.append(carried[-1] if matrix is None else matrix * carried[-1])
         return carried
-
-    def integrals(
-        self, transport: Transport, solutions: Sequence[fmpz_mat], moments: int, bits: int
-    ) -> acb_mat:
-        """Integrate ``t^k y_a dt`` along each loop of the atlas, for one solution ``y`` each.
-
-        The result has a column for each loop, and ``t^k y_a`` in row ``k * size + a``.
-        """
-        loads: dict[int, dict[int, dict[int, fmpz_mat]]] = defaultdict(lambda: defaultdict(dict))
-        ports = self._atlas.ports
-        for i, (path, solution) in enumerate(zip(self._atlas.loops, solutions, strict=True)):
-            entries = [0] + [ports[end.disc][start.disc] for start, end in pairwise(path)]
-            exits = [ports[start.disc][end.disc] for start, end in pairwise(path)] + [0]
-            for chart, vector, *ends in zip(
-                path, self.carry(path, solution), entries, exits, strict=True
-            ):
-                # The mirrored part is integrated on the disc itself, and conjugated afterwards.
-                column = 2 * i + chart.mirrored
-                for port, signed in zip(ends, (-vector, vector), strict=True):
-                    load = loads[chart.disc][port]
-                    load[column] = load[column] + signed if column in load else signed
-        parts = transport.integrate(loads, moments, 2 * len(solutions))
-        with working_precision(bits):
-            return (acb_mat(parts[::2]) + acb_mat(parts[1::2]).conjugate()).transpose()

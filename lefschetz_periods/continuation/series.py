@@ -67,11 +67,11 @@ class SeriesProblem:
 
 
 class Chunk(NamedTuple):
-    """The sums of ``Y_n u^(n - first) / c`` over a range of ``n`` that starts at ``first``.
+    """Sums over a range of ``n`` that starts at ``first``, each divided by ``u^first``.
 
-    ``u`` runs over the ports, and ``c`` over ``1, n + 1, ..., n + moments``. The sums are
-    integers of ``width`` bytes, in units of ``2^exponent``, ordered by port, ``c``, real or
-    imaginary part, row and column.
+    For each port ``u`` come the sum of ``Y_n u^n``, and for ``k = 1, ..., moments`` that of
+    ``Y_n u^(n + k) / (n + k)``. Each sum is its real and then its imaginary part, row by row, as
+    integers of ``width`` bytes in units of ``2^exponent``.
     """
 
     first: int
@@ -79,25 +79,33 @@ class Chunk(NamedTuple):
     width: int
     data: bytes
 
-    def integers(self, start: int, count: int) -> list[int]:
-        """Return ``count`` of the sums, from number ``start`` on."""
+    @classmethod
+    def pack(cls, integers: Sequence[int], exponent: int) -> "Chunk":
+        """Return the chunk of a whole series with these sums."""
+        width = max((x.bit_length() for x in integers), default=0) // 8 + 1
+        data = b"".join(x.to_bytes(width, "little", signed=True) for x in integers)
+        return cls(0, exponent, width, data)
+
+    def integers(self, start: int = 0, count: int | None = None) -> list[int]:
+        """Return ``count`` of the integers from number ``start`` on; by default, all."""
         data, width, read = self.data, self.width, int.from_bytes
-        return [
-            read(data[i : i + width], "little", signed=True)
-            for i in range(start * width, (start + count) * width, width)
-        ]
+        end = len(data) if count is None else (start + count) * width
+        places = range(start * width, end, width)
+        return [read(data[i : i + width], "little", signed=True) for i in places]
 
 
 class Series(NamedTuple):
     """The output of the kernel.
 
-    Each term adds an error of less than ``2^(2 - bits)`` to the sums that the chunks assemble.
+    Rounding moves the sums that the chunks assemble by less than ``2^(2 - bits)`` times the
+    number of terms times ``1 + moments``.
     """
 
     sizes: list[int]
-    """Every entry of ``rho^n Y_n`` is at most ``2^sizes[n]`` in modulus."""
+    """The moduli along a row or a column of ``rho^n Y_n`` add up to at most ``2^sizes[n]``."""
     residuals: list[int]
-    """First the defect in the initial condition, then the residual's coefficients, likewise."""
+    """Binary exponents that bound every entry: first of the defect in the initial condition,
+    then of each coefficient of the residual, times its power of ``rho``."""
     chunks: list[Chunk]
 
 

@@ -119,7 +119,8 @@ def python_sum(problem: SeriesProblem, cancelled: bytearray) -> Series:
         terms.append(solve(residual(problem, terms, n).times(fmpq(-1, n + 1)), n + 1))
         sizes.append(terms[-1].size() - weight(n + 1))
     residuals = [residual(problem, terms, n).size() - weight(n) for n in range(len(terms) + depth)]
-    return Series(sizes, [defect.size(), *residuals], [_sums(problem, terms)])
+    line = (max(problem.size, problem.columns) - 1).bit_length()
+    return Series([e + line for e in sizes], [defect.size(), *residuals], [_sums(problem, terms)])
 
 
 def _sums(problem: SeriesProblem, terms: list[GaussianMatrix]) -> Chunk:
@@ -127,10 +128,9 @@ def _sums(problem: SeriesProblem, terms: list[GaussianMatrix]) -> Chunk:
     for a, b in problem.ports:
         for k in range(problem.moments + 1):
             total = terms[0].times(0)
-            for n in reversed(range(len(terms))):
-                total = total.times(fmpq(a, 2**PORT_BITS), fmpq(b, 2**PORT_BITS))
-                total = (total + terms[n].times(fmpq(1, n + k if k else 1))).rounded(-problem.bits)
+            u = fmpq(a, 2**PORT_BITS), fmpq(b, 2**PORT_BITS)
+            quotients = [term.times(fmpq(1, n + k if k else 1)) for n, term in enumerate(terms)]
+            for coefficient in reversed([total] * k + quotients):
+                total = (total.times(*u) + coefficient).rounded(-problem.bits)
             integers += [int(x * 2**problem.bits) for x in total.entries()]
-    width = max((x.bit_length() for x in integers), default=0) // 8 + 1
-    data = b"".join(x.to_bytes(width, "little", signed=True) for x in integers)
-    return Chunk(0, -problem.bits, width, data)
+    return Chunk.pack(integers, -problem.bits)

@@ -36,7 +36,7 @@ class Refinable:
                 accuracy = min(row_accuracies(matrix), default=bits)
                 if self._best is None or accuracy > self._best[0]:
                     self._best = accuracy, matrix
-            if DEBUG: print(self._compute, "asked", bits, "working", working, "loss", working-accuracy, failure)
+            if DEBUG: print(self._compute.__qualname__, "asked", bits, "working", working, "loss", working-accuracy, failure)
             if accuracy < bits:
                 self._guard = working - accuracy + 16 if accuracy else 2 * working
         if self._best is not None and self._best[0] >= bits:

@@ -13,7 +13,7 @@ EXAMPLES::
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 from sage.matrix.constructor import matrix
 from sage.matrix.special import identity_matrix
 from sage.misc.latex import latex
@@ -176,8 +176,8 @@ class LefschetzFibration(SageObject):  # type: ignore[misc]
         t = QQ["t"].gen()
         if not self._level.critical_count:
             return t**0
-        m = dict(enumerate(self._level.system.left))
-        exact = determinant(m, self._level.critical_count, lambda x: fmpq(x.det()), fmpq_poly)
+        m = {k: fmpq_mat(c) for k, c in enumerate(self._level.system.left)}
+        exact = determinant(m, self._level.critical_count, fmpq_poly)
         return t.parent()([int(c) for c in exact.numer().coeffs()])(t - self.basepoint()).monic()
 
     @cached_property

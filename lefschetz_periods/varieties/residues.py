@@ -31,15 +31,17 @@ class Residues:
     def periods(self, numerators: Sequence[Any]) -> Refinable:
         """Return the matrix of periods of nonzero classes, sorted by pole order."""
         forms = self._affine_forms(numerators)
+        # It has its own retries, since a retry of the whole would also integrate anew.
+        guard = 64 + 24 * (self.level.staircase.socle + self.level.equation.degree)
+        reduced = Refinable(lambda bits: acb_mat(self._coordinates(forms, bits)), guard)
 
         def compute(bits: int) -> acb_mat:
-            affine = self.level.periods(bits)
-            coordinates = self._coordinates(forms, 2 * bits + 128)
+            affine, coordinates = self.level.periods(bits), reduced(bits + 32)
             with working_precision(2 * bits):
                 cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
-                return acb_mat(coordinates) * (affine * cycles)
+                return coordinates * (affine * cycles)
 
-        return Refinable(compute, guard=16)
+        return Refinable(compute, guard=4)
 
     def is_exact(self, numerator: Any) -> bool:
         """Decide whether the class of a residue is zero. The primitive cohomology of ``X`` embeds

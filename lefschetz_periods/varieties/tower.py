@@ -6,23 +6,25 @@ are the initial values of the next level's differential system.
 
 from functools import cached_property
 
-from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly, fmpz_mat, nmod_mat, nmod_poly
+from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly, fmpz_mat, nmod_poly
 
 from lefschetz_periods.balls import working_precision
 from lefschetz_periods.cohomology.connection import (
     clear_denominators,
     determinant,
     gauss_manin,
-    multiplication,
+    multiplication_by_f,
 )
 from lefschetz_periods.cohomology.reduction import Reducer
 from lefschetz_periods.cohomology.scalars import RATIONALS, modulo
 from lefschetz_periods.cohomology.staircase import Staircase
 from lefschetz_periods.continuation.atlas import Atlas, plan
+from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
-from lefschetz_periods.continuation.sites import Sites, find_sites, isolate, round_roots
+from lefschetz_periods.continuation.roots import isolate
+from lefschetz_periods.continuation.sites import Sites, find_sites, round_roots
 from lefschetz_periods.continuation.system import LinearSystem
-from lefschetz_periods.continuation.transport import Transport, solve_atlas
+from lefschetz_periods.continuation.transport import transport
 from lefschetz_periods.continuation.words import certify
 from lefschetz_periods.errors import PencilError
 from lefschetz_periods.homology.affine import AffineHomology, points
@@ -55,7 +57,7 @@ class Points:
         return acb_poly([terms.get((k,), 0) for k in range(self.homology.degree + 1)])
 
     def _periods(self, bits: int) -> acb_mat:
-        roots = isolate(self._polynomial, max(64, bits))
+        roots = isolate(self._polynomial, self.homology.degree, max(64, bits))
         # The rounded roots do not depend on the precision, so neither does the order.
         places = round_roots(roots)[0]
         roots = [roots[places.index(place)] for place in sorted(places)]
@@ -77,15 +79,13 @@ class Pencil:
             # det M has one simple root for each nondegenerate critical point of distinct value,
             # and its degree falls short unless the fibre at infinity is smooth.
             terms = equation.modular_terms()
-            m, _ = multiplication(Reducer(terms, fibre.staircase, modulo(equation.prime)), terms)
+            m, _ = multiplication_by_f(Reducer(terms, fibre.staircase, modulo(equation.prime)))
             _require_simple_roots(
-                determinant(
-                    m, self.critical_count, nmod_mat.det, lambda c: nmod_poly(c, equation.prime)
-                ),
+                determinant(m, self.critical_count, lambda c: nmod_poly(c, equation.prime)),
                 self.critical_count,
                 "a fibre has a singularity worse than one node",
             )
-        self.periods = Refinable(self._periods, guard=GUARD)
+        self.periods = Refinable(self._periods, guard=16 + 6 * self.size.bit_length())
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
     @cached_property
@@ -101,13 +101,13 @@ class Pencil:
 
     def discriminant(self) -> acb_poly:
         """Enclose ``det M`` at the working precision."""
-        m = dict(enumerate(self.system.left))
-        return acb_poly(determinant(m, self.critical_count, lambda x: arb_mat(x).det(), arb_poly))
+        m = {k: arb_mat(coefficient) for k, coefficient in enumerate(self.system.left)}
+        return acb_poly(determinant(m, self.critical_count, arb_poly))
 
     @cached_property
     def sites(self) -> Sites:
         """The critical values, rounded."""
-        return find_sites(self.discriminant, symmetric=True)
+        return find_sites(self.discriminant, self.critical_count, symmetric=True)
 
     @cached_property
     def atlas(self) -> Atlas:
@@ -152,34 +152,32 @@ class Pencil:
         """Return the integrals of ``t^k m_a dx dt/df`` over the thimbles."""
         moments = 1 + max(m[-1] for m in self.staircase.basis)
         initial = self.fibre.periods(bits)
-        solutions = solve_atlas(self.system, self.atlas, bits, moments, self._ncpus)
-        transport = Transport(self.atlas, solutions, initial, bits + EXTRA)
+        frames = transport(self.system, self.atlas, initial, bits, moments, self._ncpus)
         if self._topology is None:
-            monodromy = IntegralMonodromy(self.atlas, transport)
+            monodromy = IntegralMonodromy(frames)
             matrices = [monodromy.carry(loop, identity(self.size))[-1] for loop in self.atlas.loops]
             self._topology = monodromy, Thimbles.from_monodromy(self.fibre.homology, matrices)
         monodromy, thimbles = self._topology
         # Along loop i, a cycle that meets the vanishing cycle sweeps a multiple of thimble i.
         cycles, scale = [], acb_mat(thimbles.count, thimbles.count)
-        with working_precision(bits + EXTRA):
+        with working_precision(frames.bits):
             for i, row in enumerate(thimbles.multipliers.tolist()):
                 _, j = min((abs(x), j) for j, x in enumerate(row) if x)
                 cycles.append(fmpz_mat(self.size, 1, [int(k == j) for k in range(self.size)]))
                 scale[i, i] = 1 / acb(row[j])
-            return monodromy.integrals(transport, cycles, moments, bits + EXTRA) * scale
+            return loop_integrals(frames, monodromy, cycles) * scale
 
     def _quadric_moments(self, bits: int) -> acb_mat:
         """Integrate the one period of the fibre, which is a power of the discriminant."""
         initial = self.fibre.periods(bits)[0, 0]
-        values = isolate(self.discriminant, bits + 64)
+        values = isolate(self.discriminant, 2, bits + 64)
         places = round_roots(values)[0]
         with working_precision(2 * bits):
             q = self.discriminant()
             primitive = ((q * (1 / q[0])) ** ((len(self.equation.weights) - 3) // 2)).integral()
             return acb_mat([[-initial * primitive(values[places.index(p)]) for p in sorted(places)]])
 
-GUARD=64
-EXTRA=64
+
 Level = Points | Pencil
 
 

@@ -1,6 +1,7 @@
 // The kernel, compiled for AVX2 with fused multiply-add.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "problem.hpp"
 
@@ -24,5 +25,5 @@ constexpr int LANES = 4, TILE = 1;
 #pragma GCC pop_options
 #endif
 
-kernel::Answer kernel::sum_avx2(const Problem& problem) { return avx2::Recurrence(problem).run(); }
+const kernel::Variant kernel::AVX2{"avx2", avx2::sum, avx2::weigh};
 #endif

@@ -1,6 +1,7 @@
 // The kernel, compiled for AVX-512.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "problem.hpp"
 
@@ -24,5 +25,5 @@ constexpr int LANES = 8, TILE = 3;
 #pragma GCC pop_options
 #endif
 
-kernel::Answer kernel::sum_avx512(const Problem& problem) { return avx512::Recurrence(problem).run(); }
+const kernel::Variant kernel::AVX512{"avx512", avx512::sum, avx512::weigh};
 #endif

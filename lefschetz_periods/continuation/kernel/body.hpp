@@ -7,3 +7,6 @@
 #include "horner.hpp"
 #include "stopping.hpp"
 #include "recurrence.hpp"
+#include "weights.hpp"
+
+inline Answer sum(const Problem& problem) { return Recurrence(problem).run(); }

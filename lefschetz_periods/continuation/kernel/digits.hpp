@@ -4,7 +4,15 @@
 // all values are integers below 2^53, which choose_radix() guarantees. So the fused
 // multiply-add units serve as integer multipliers, and all instruction sets agree bit for bit.
 
+// The including file sets LANES, the doubles in a vector register.
+typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef double Octet __attribute__((vector_size(64), aligned(8), may_alias));
+// Digits at rest fit in floats, which halves the traffic to memory.
+typedef float StoredOctet __attribute__((vector_size(32), aligned(4), may_alias));
+
+inline Octet widen(const float* digits) {
+    return __builtin_convertvector(*(const StoredOctet*)digits, Octet);
+}
 
 // Adding and subtracting this rounds a double below 2^51 to the nearest integer.
 constexpr double ROUNDER = 6755399441055744.0;
@@ -12,12 +20,6 @@ constexpr double ROUNDER = 6755399441055744.0;
 template <class T>
 inline T nearest(T x) {
     return (x + ROUNDER) - ROUNDER;
-}
-
-inline bool is_zero(const double* values, long count) {
-    for (long i = 0; i < count; i++)
-        if (values[i] != 0) return false;
-    return true;
 }
 
 struct Radix {
@@ -33,18 +35,19 @@ struct Radix {
 
 constexpr int MIN_RADIX = 19, MAX_RADIX = 23;
 
-// The widest digits for which a sum of `products(bits)` products of two digits stays exact.
+// The widest digits for which a sum of `products(bits)` products stays exact. In each, one digit
+// is at most radix.largest, and the other at most (base + excess) / 2.
 template <class Count>
-Radix choose_radix(Count products) {
+Radix choose_radix(Count products, double excess) {
     for (int bits = MAX_RADIX; bits >= MIN_RADIX; bits--) {
         Radix radix(bits);
-        if ((products(bits) + 1.0) * (radix.base / 2) * radix.largest < std::ldexp(1.0, 53))
+        if ((products(bits) + 1.0) * (radix.base + excess) / 2 * radix.largest < std::ldexp(1.0, 53))
             return radix;
     }
     throw std::length_error("the system has too many long coefficients for the kernel");
 }
 
-// The positions [low, high) that can hold a nonzero digit of x * 2^exponent.
+// The digit positions [low, high).
 struct Span {
     long low = 0, high = 0;
 
@@ -56,7 +59,8 @@ struct Span {
     }
 };
 
-inline Span span_of(const Integer& x, long exponent, int bits, long lowest) {
+// The positions >= lowest that hold x * 2^exponent, or 2^headroom times as much.
+inline Span span_of(const Integer& x, long exponent, int bits, long lowest, int headroom = 0) {
     if (x.words.empty()) return {};
     long first = 0;
     while (x.words[first] == 0) first++;
@@ -64,12 +68,12 @@ inline Span span_of(const Integer& x, long exponent, int bits, long lowest) {
     long length = 32 * long(x.words.size()) - __builtin_clz(x.words.back());
     // Two spare bits keep the top digit within base / 2 after the last carry.
     return {std::max(lowest, floor_div(trailing + exponent, bits)),
-            ceil_div(length + exponent + 2, bits)};
+            ceil_div(length + exponent + 2 + headroom, bits)};
 }
 
 // Write the digits of x * 2^exponent, truncated below span.low, to out[(p - span.low) * stride].
-inline void write_digits(const Integer& x, long exponent, int bits, Span span, double* out,
-                         long stride) {
+template <class Digit>
+void write_digits(const Integer& x, long exponent, int bits, Span span, Digit* out, long stride) {
     auto word = [&](long i) -> uint64_t {
         return i >= 0 && i < long(x.words.size()) ? x.words[i] : 0;
     };
@@ -81,7 +85,7 @@ inline void write_digits(const Integer& x, long exponent, int bits, Span span, d
         long digit = long((pair >> (start - 32 * index)) & (base - 1)) + carry;
         carry = digit > base / 2;
         digit -= carry * base;
-        *out = double(x.negative ? -digit : digit);
+        *out = Digit(x.negative ? -digit : digit);
     }
 }
 

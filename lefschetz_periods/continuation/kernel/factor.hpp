@@ -2,7 +2,7 @@
 //
 // A block is one column of one matrix. A digit position of a block is one Octet: the real and
 // imaginary digits of its rows, side by side. Blocks store only the positions that they use, so
-// short or zero coefficients cost little or nothing.
+// short coefficients cost little, and zero ones nothing.
 
 constexpr int STRIP_ROWS = 4;
 
@@ -14,135 +14,156 @@ struct Block {
 
 struct Strip {
     int first_row = 0, rows = 0;
-    std::vector<Block> blocks;  // All of them, by lag and then by input.
-    std::vector<double> digits;
+    std::vector<Block> blocks;     // By rising lag.
+    std::vector<long> lag_starts;  // The first Octet of each lag, and then the total.
+    std::vector<Span> lag_spans;
 
-    Octet* octets(const Block& block) { return (Octet*)(digits.data() + 8 * block.start); }
-    const Octet* octets(const Block& block) const {
-        return (const Octet*)(digits.data() + 8 * block.start);
-    }
+    long octets() const { return lag_starts.back(); }
 
-    // Lay out the blocks, whose spans are set, and make room for their digits.
-    void allocate() {
-        long total = 0;
+    // Number the Octets of the blocks, whose spans are set, and drop the empty blocks.
+    void lay_out(int lags) {
+        auto empty = [](const Block& block) { return block.span.empty(); };
+        blocks.erase(std::remove_if(blocks.begin(), blocks.end(), empty), blocks.end());
+        lag_starts.assign(lags + 1, 0);
+        lag_spans.assign(lags, Span{});
         for (Block& block : blocks) {
-            block.start = total;
-            total += block.span.length();
+            block.start = lag_starts.back();
+            for (int lag = block.lag + 1; lag <= lags; lag++) lag_starts[lag] += block.span.length();
+            lag_spans[block.lag].include(block.span);
         }
-        if (long(digits.size()) < 8 * total) digits.resize(8 * total);
-    }
-
-    void copy_layout(const Strip& other) {
-        first_row = other.first_row;
-        rows = other.rows;
-        blocks = other.blocks;
-    }
-
-    void trim(Block& block) {
-        while (!block.span.empty() &&
-               is_zero((const double*)(octets(block) + block.span.length() - 1), 8))
-            block.span.high--;
     }
 };
 
-// Cut `lags` matrices (or their transposes) into strips; a missing matrix is zero. Without
-// `fill`, only the spans are set.
-inline std::vector<Strip> make_strips(const DyadicMatrix* matrices, int count, int lags, int size,
-                                      bool transpose, int bits, long lowest, bool fill) {
-    std::vector<Strip> strips(ceil_div(size, STRIP_ROWS));
+// Matrices, one for each lag. Missing ones are zero.
+struct Source {
+    const DyadicMatrix* matrices;
+    int count, rows, inputs;
+    bool transpose;
+
+    template <class Visit>
+    void for_each_number(const Strip& strip, const Block& block, Visit visit) const {
+        for (int lane = 0; lane < 2 * strip.rows && block.lag < count; lane++) {
+            const DyadicMatrix& matrix = matrices[block.lag];
+            const int row = strip.first_row + lane / 2;
+            const long e = transpose ? block.input * rows + row : row * inputs + block.input;
+            visit(lane, (lane % 2 ? matrix.imag : matrix.real)[e], matrix.exponent[e]);
+        }
+    }
+
+    // The positions >= lowest that a block needs, even when multiplied by 2^headroom.
+    Span span(const Strip& strip, const Block& block, int bits, long lowest, int headroom) const {
+        Span all;
+        for_each_number(strip, block, [&](int, const Integer& x, long exponent) {
+            all.include(span_of(x, exponent, bits, lowest, headroom));
+        });
+        return all;
+    }
+
+    std::vector<float> digits(const Strip& strip, int bits) const {
+        std::vector<float> out(8 * strip.octets());
+        for (const Block& block : strip.blocks)
+            for_each_number(strip, block, [&](int lane, const Integer& x, long exponent) {
+                write_digits(x, exponent, bits, block.span, &out[8 * block.start + lane], 8);
+            });
+        return out;
+    }
+};
+
+template <class SpanOfBlock>
+std::vector<Strip> make_strips(Source shape, int lags, SpanOfBlock span) {
+    std::vector<Strip> strips(ceil_div(shape.rows, STRIP_ROWS));
     for (int s = 0, row = 0; s < int(strips.size()); row += strips[s++].rows) {
         Strip& strip = strips[s];
         strip.first_row = row;
-        strip.rows = ceil_div(size - row, strips.size() - s);
-        auto for_each_number = [&](Block& block, auto visit) {
-            if (block.lag >= count) return;
-            const DyadicMatrix& matrix = matrices[block.lag];
-            for (int lane = 0; lane < 2 * strip.rows; lane++) {
-                int i = row + lane / 2;
-                long e = transpose ? block.input * size + i : i * size + block.input;
-                visit(lane, (lane % 2 ? matrix.imag : matrix.real)[e], matrix.exponent[e]);
-            }
-        };
+        strip.rows = ceil_div(shape.rows - row, strips.size() - s);
         for (int lag = 0; lag < lags; lag++)
-            for (int input = 0; input < size; input++) {
-                Block block{lag, input, {}, 0};
-                for_each_number(block, [&](int, const Integer& x, long exponent) {
-                    block.span.include(span_of(x, exponent, bits, lowest));
-                });
-                strip.blocks.push_back(block);
+            for (int input = 0; input < shape.inputs; input++) {
+                strip.blocks.push_back({lag, input, {}, 0});
+                strip.blocks.back().span = span(strip, strip.blocks.back());
             }
-        if (!fill) continue;
-        strip.allocate();
-        for (Block& block : strip.blocks) {
-            for_each_number(block, [&](int lane, const Integer& x, long exponent) {
-                if (!block.span.empty())
-                    write_digits(x, exponent, bits, block.span,
-                                 (double*)strip.octets(block) + lane, 8);
-            });
-            strip.trim(block);
-        }
+        strip.lay_out(lags);
     }
     return strips;
 }
 
-// The positions that a * x + b * y can occupy, for |a| <= 1 and |b| < base - 1.
-inline Span combined_span(Span x, Span y) {
-    x.include(y);
-    x.high += !x.empty();
-    return x;
-}
+// The matrices sign * X + m * Y, for integers m below 2^headroom that change at every term.
+class LinearFactor {
+  public:
+    std::vector<Strip> strips;
 
-// out = sign * x + multiplier(lag) * y, from the digits at positions >= lowest(lag).
-template <class Multiplier, class Lowest>
-void combine(Strip& out, double sign, const Strip& x, Multiplier multiplier, const Strip& y,
-             Lowest lowest, Radix radix) {
-    out.copy_layout(x);
-    for (size_t i = 0; i < out.blocks.size(); i++) {
-        Block& block = out.blocks[i];
-        block.span = combined_span(block.span, y.blocks[i].span);
-        block.span.low = std::max(block.span.low, lowest(block.lag));
+    static std::vector<Strip> layout(Source x, Source y, int lags, int bits, long cut, int headroom) {
+        return make_strips(x, lags, [&](const Strip& strip, const Block& block) {
+            Span span = x.span(strip, block, bits, floor_div(cut, bits), 1);
+            span.include(y.span(strip, block, bits, floor_div(cut, bits), headroom + 2));
+            return span;
+        });
     }
-    out.allocate();
-    for (size_t i = 0; i < out.blocks.size(); i++) {
-        Block& block = out.blocks[i];
-        if (block.span.empty()) continue;
-        const Span xs = x.blocks[i].span, ys = y.blocks[i].span;
-        const Octet *xd = x.octets(x.blocks[i]), *yd = y.octets(y.blocks[i]);
-        const double m = multiplier(block.lag);
-        Octet* digit = out.octets(block);
-        Octet carry = {};
-        for (long p = block.span.low; p < block.span.high; p++) {
-            Octet sum = {};
-            if (p >= xs.low && p < xs.high) sum = sign * xd[p - xs.low];
-            if (p >= ys.low && p < ys.high) sum += m * yd[p - ys.low];
-            sum += carry;
-            carry = nearest(sum * radix.inverse);
-            *digit++ = sum - carry * radix.base;
-        }
-        out.trim(block);
-    }
-}
 
-// out is x / divisor at the positions >= lowest, with digits below the base.
-inline void divide(Strip& out, const Strip& x, double divisor, long lowest, Radix radix) {
-    out.copy_layout(x);
-    for (Block& block : out.blocks)
-        if (!block.span.empty()) block.span.low = lowest;
-    out.allocate();
-    const double reciprocal = 1 / divisor;
-    for (size_t i = 0; i < out.blocks.size(); i++) {
-        Block& block = out.blocks[i];
-        const Span xs = x.blocks[i].span;
-        const Octet* xd = x.octets(x.blocks[i]);
-        Octet* digits = out.octets(block);
-        Octet remainder = {};
-        for (long p = block.span.high - 1; p >= block.span.low; p--) {
-            remainder *= radix.base;
-            if (p >= xs.low) remainder += xd[p - xs.low];
-            const Octet quotient = nearest(remainder * reciprocal);
-            remainder -= quotient * divisor;
-            digits[p - block.span.low] = quotient;
+    LinearFactor(Source x, Source y, int lags, int bits, long cut, int headroom)
+        : strips(layout(x, y, lags, bits, cut, headroom)) {
+        for (const Strip& strip : strips) {
+            x_.push_back(x.digits(strip, bits));
+            y_.push_back(y.digits(strip, bits));
         }
-        out.trim(block);
     }
-}
+
+    // Write the digits of a strip, each at most (base + |m| + 3) / 2. Carries move one position.
+    // The headroom leaves the top digit of a block without one, so one loop serves all blocks.
+    template <class Multiplier>
+    void evaluate(int s, double sign, Multiplier multiplier, Radix radix, std::vector<double>& out) const {
+        const Strip& strip = strips[s];
+        if (long(out.size()) < 8 * strip.octets()) out.resize(8 * strip.octets());
+        const float *x = x_[s].data(), *y = y_[s].data();
+        double* digits = out.data();
+        for (size_t lag = 0; lag < strip.lag_spans.size(); lag++) {
+            const double m = multiplier(lag);
+            Octet carry = {};
+            for (long i = 8 * strip.lag_starts[lag]; i < 8 * strip.lag_starts[lag + 1]; i += 8) {
+                const Octet sum = sign * widen(x + i) + m * widen(y + i);
+                const Octet high = nearest(sum * radix.inverse);
+                *(Octet*)(digits + i) = (sum - high * radix.base) + carry;
+                carry = high;
+            }
+        }
+    }
+
+  private:
+    std::vector<std::vector<float>> x_, y_;
+};
+
+// The leading `length` digits of a matrix, divided by an integer that changes at every term.
+class DividedFactor {
+  public:
+    std::vector<Strip> strips;
+    Span span;
+
+    DividedFactor(Source source, int bits, long length) {
+        make_strips(source, 1, [&](const Strip& strip, const Block& block) {
+            span.include(source.span(strip, block, bits, ZERO_SIZE, 0));
+            return Span{};
+        });
+        span.low = span.high - length;
+        strips = make_strips(source, 1, [&](const Strip&, const Block&) { return span; });
+        for (const Strip& strip : strips) digits_.push_back(source.digits(strip, bits));
+    }
+
+    // Write the digits of a strip at the positions >= lowest. They are below the base.
+    void evaluate(int s, double divisor, long lowest, Radix radix, std::vector<double>& out) {
+        const long blocks = strips[s].blocks.size(), length = span.length();
+        out.resize(8 * blocks * length);
+        remainders_.assign(8 * blocks, 0.0);
+        const double reciprocal = 1 / divisor;
+        for (long p = length - 1; p >= std::max(0L, lowest - span.low); p--)
+            for (long b = 0; b < blocks; b++) {
+                Octet& remainder = *(Octet*)&remainders_[8 * b];
+                const Octet value = remainder * radix.base + widen(&digits_[s][8 * (b * length + p)]);
+                const Octet quotient = nearest(value * reciprocal);
+                remainder = value - quotient * divisor;
+                *(Octet*)&out[8 * (b * length + p)] = quotient;
+            }
+    }
+
+  private:
+    std::vector<std::vector<float>> digits_;
+    std::vector<double> remainders_;
+};

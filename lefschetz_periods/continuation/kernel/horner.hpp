@@ -1,8 +1,6 @@
-// Sums of stored terms at the ports: sum(y_n u^n), and sum(y_n u^n / (n + k)) for k = 1, 2, ...
+// Sums of stored terms at the ports: sum(y_n u^n), and sum(y_n u^(n+k) / (n + k)) for k = 1, 2, ...
 //
 // Terms are regrouped so that vector lanes run over eight entries of the matrix.
-
-typedef float StoredOctet __attribute__((vector_size(32), aligned(4), may_alias));
 
 class Evaluator {
   public:
@@ -17,15 +15,15 @@ class Evaluator {
         const long length = span.length();
         terms_.push_back({span, std::vector<float>(groups_ * length * 16, 0.0f)});
         stored_ += groups_ * length * 16 * sizeof(float);
-        for (long e = 0; e < entries_ && length > 0; e++)
-            for (int part = 0; part < 2; part++) {
-                const double* from =
-                    term.at(2 * (e / term.columns) + part, term.span.low) + e % term.columns;
-                float* to = terms_.back().digits.data() +
-                            (e / 8 * length + term.span.low - floor) * 16 + part * 8 + e % 8;
-                for (long p = 0; p < term.span.length(); p++)
-                    to[16 * p] = float(from[p * term.columns]);
+        const long used = term.span.length(), columns = term.columns;
+        float* digits = terms_.back().digits.data();
+        for (long array = 0; array < 2 * term.rows && used > 0; array++) {
+            const double* from = term.at(array, term.span.low);
+            for (unsigned long column = 0, e = array / 2 * columns; long(column) < columns; column++, e++) {
+                float* to = digits + (e / 8 * length + term.span.low - floor) * 16 + array % 2 * 8 + e % 8;
+                for (long p = 0; p < used; p++) to[16 * p] = float(from[p * columns + column]);
             }
+        }
         if (stored_ > problem_.memory) flush(chunks);
     }
 
@@ -85,23 +83,28 @@ class Evaluator {
                     step((Octet*)total, (const Octet*)(quotients + k * room), length,
                          port.real * scale, port.imag * scale);
         }
+        std::fill_n(quotients, room, 0.0);
+        for (const Port& port : problem_.ports)
+            for (int k = 0; k < variants; k++, totals += room)
+                for (int power = 0; power < k; power++)
+                    step((Octet*)totals, (const Octet*)quotients, high - all.low, port.real * scale,
+                         port.imag * scale);
     }
 
     // The quotient is off by less than one unit in each part, and its digits are below the base.
     void divide_term(const Term& term, long group, double divisor, Octet* out, long length) const {
         const long used = term.span.length();
         std::fill((double*)(out + 2 * used), (double*)(out + 2 * length), 0.0);
-        const StoredOctet* digits = (const StoredOctet*)(term.digits.data() + group * used * 16);
+        const float* digits = term.digits.data() + group * used * 16;
         if (divisor == 1) {
-            for (long i = 0; i < 2 * used; i++) out[i] = __builtin_convertvector(digits[i], Octet);
+            for (long i = 0; i < 2 * used; i++) out[i] = widen(digits + 8 * i);
             return;
         }
         const double reciprocal = 1 / divisor, base = radix_.base;
         Octet remainders[2] = {};
         for (long p = used - 1; p >= 0; p--)
             for (int part = 0; part < 2; part++) {
-                const Octet value = remainders[part] * base +
-                                    __builtin_convertvector(digits[2 * p + part], Octet);
+                const Octet value = remainders[part] * base + widen(digits + 16 * p + 8 * part);
                 const Octet quotient = nearest(value * reciprocal);
                 remainders[part] = value - quotient * divisor;
                 out[2 * p + part] = quotient;

@@ -116,21 +116,22 @@ Problem read_problem(PyObject* object) {
     return p;
 }
 
-struct Path {
-    const char* name;
-    Answer (*sum)(const Problem&);
-};
-
 // Fastest first.
-std::vector<Path> supported_paths() {
-    std::vector<Path> paths;
+std::vector<Variant> supported_variants() {
+    std::vector<Variant> variants;
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512f")) paths.push_back({"avx512", sum_avx512});
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        paths.push_back({"avx2", sum_avx2});
+    if (__builtin_cpu_supports("avx512f")) variants.push_back(AVX512);
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) variants.push_back(AVX2);
 #endif
-    paths.push_back({"portable", sum_portable});
-    return paths;
+    variants.push_back(PORTABLE);
+    return variants;
+}
+
+Variant find_variant(const char* name) {
+    require(std::fegetround() == FE_TONEAREST, "the processor must round to nearest");
+    for (const Variant& variant : supported_variants())
+        if (!std::strcmp(variant.name, name)) return variant;
+    throw std::invalid_argument("this processor does not offer that instruction set");
 }
 
 template <class Values, class Write>
@@ -175,17 +176,13 @@ PyObject* sum_series(PyObject*, PyObject* arguments) {
         Buffer flag;
         if (!PyArg_ParseTuple(arguments, "Osw*", &object, &name, &flag.view)) return nullptr;
         require(flag.view.len >= 1, "the cancellation flag is empty");
-        require(std::fegetround() == FE_TONEAREST, "the processor must round to nearest");
-        Answer (*sum)(const Problem&) = nullptr;
-        for (const Path& path : supported_paths())
-            if (!std::strcmp(path.name, name)) sum = path.sum;
-        require(sum, "this processor does not offer that instruction set");
+        const Variant variant = find_variant(name);
         Problem problem = read_problem(object);
         problem.cancelled = static_cast<const std::atomic<char>*>(flag.view.buf);
         Answer answer;
         {
             WithoutGil released;
-            answer = sum(problem);
+            answer = variant.sum(problem);
             problem = Problem();
         }
         Reference sizes = write_list(answer.sizes, PyLong_FromLong);
@@ -198,16 +195,45 @@ PyObject* sum_series(PyObject*, PyObject* arguments) {
     });
 }
 
+PyObject* weigh(PyObject*, PyObject* arguments) {
+    return guarded([&]() -> PyObject* {
+        Weighing job;
+        Buffer data;
+        PyObject* weights;
+        const char* name;
+        if (!PyArg_ParseTuple(arguments, "y*(llll)Ois", &data.view, &job.width, &job.size, &job.ports,
+                              &job.moments, &weights, &job.count, &name))
+            return nullptr;
+        for (long x : {job.size, job.ports, job.moments, long(job.count)})
+            require(x > 0 && x <= 8192, "bad dimensions");
+        const long sums = 2 * job.ports * (job.moments + 1) * job.size * job.size;
+        require(job.width > 0 && data.view.len % sums == 0 && data.view.len / sums == job.width,
+                "the sums have the wrong length");
+        const Variant variant = find_variant(name);
+        job.bytes = static_cast<const unsigned char*>(data.view.buf);
+        job.weights = read_matrix(weights, job.count * job.ports * job.size);
+        for (long exponent : job.weights.exponent) require(exponent == 0, "weights are integers");
+        Chunk chunk;
+        {
+            WithoutGil released;
+            chunk = variant.weigh(job);
+        }
+        return Py_BuildValue("ly#", chunk.width, chunk.bytes.data(), Py_ssize_t(chunk.bytes.size()));
+    });
+}
+
 PyObject* instruction_sets(PyObject*, PyObject*) {
     return guarded([] {
-        auto name = [](const Path& path) { return PyUnicode_FromString(path.name); };
-        return write_list(supported_paths(), name).release();
+        auto name = [](const Variant& variant) { return PyUnicode_FromString(variant.name); };
+        return write_list(supported_variants(), name).release();
     });
 }
 
 PyMethodDef methods[] = {
     {"sum_series", sum_series, METH_VARARGS,
      "sum_series(problem, instruction_set, cancelled) -> (sizes, residuals, chunks)"},
+    {"weigh", weigh, METH_VARARGS,
+     "weigh(data, (width, size, ports, moments), weights, count, instruction_set) -> (width, data)"},
     {"instruction_sets", instruction_sets, METH_NOARGS,
      "The instruction sets that this processor offers, fastest first."},
     {nullptr, nullptr, 0, nullptr}};

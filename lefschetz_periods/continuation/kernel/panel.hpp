@@ -17,7 +17,9 @@ class Panel {
         columns = column_count;
         span = capacity_ = capacity.empty() ? Span{} : capacity;
         stride_ = span.length() * columns + PADDING;
-        data_.assign(2 * rows * stride_ + PADDING, 0.0);
+        const size_t count = 2 * rows * stride_ + PADDING;
+        if (data_.size() < count) data_.resize(count);
+        std::memset(data_.data(), 0, count * sizeof(double));
     }
 
     // Array 2 * row holds real parts, and array 2 * row + 1 imaginary parts.
@@ -49,27 +51,38 @@ class Panel {
         from = std::max(from, span.low);
         const long count = (span.high - from) * columns;
         if (count <= 0) return;
-        carries_.assign(count + columns, 0.0);
-        double* __restrict carries = carries_.data();
-        for (int array = 0; array < 2 * rows; array++) {
-            double* __restrict digits = at(array, from);
-            for (int pass = 0; pass < 2; pass++) {
-                for (long f = 0; f < count; f++)
-                    carries[f + columns] = nearest(digits[f] * radix.inverse);
-                for (long f = 0; f < count; f++)
-                    digits[f] = (digits[f] - carries[f + columns] * radix.base) + carries[f];
+        carries_.resize(count + columns + LANES);
+        double* carries = carries_.data();
+        std::fill_n(carries, columns, 0.0);
+        for (int pass = 0; pass < 2; pass++)
+            for (int array = 0; array < 2 * rows; array++) {
+                double* digits = at(array, from);
+                for (long f = 0; f < count; f += LANES)
+                    *(Vector*)(carries + columns + f) = nearest(*(Vector*)(digits + f) * radix.inverse);
+                for (long f = 0; f < count; f += LANES)
+                    *(Vector*)(digits + f) +=
+                        *(Vector*)(carries + f) - *(Vector*)(carries + columns + f) * radix.base;
             }
-        }
         trim();
     }
 
-    // Add a panel, and carry. Its digits plus ours must be below 2^53.
+    // Make the span cover `extra`, with two free positions on top for carries.
+    void extend(Span extra) {
+        Span wanted = span;
+        wanted.include(extra);
+        wanted.high += 2;
+        if (wanted.low < capacity_.low || wanted.high > capacity_.high) {
+            Panel old;
+            std::swap(old, *this);
+            reset(old.rows, old.columns, wanted);
+            accumulate(old);
+        }
+        span = wanted;
+    }
+
     void add(const Panel& other, Radix radix) {
         if (other.span.empty()) return;
-        Span both = span;
-        both.include(other.span);
-        both.high += 2;
-        reserve(both);
+        extend(other.span);
         accumulate(other);
         carry(radix, other.span.low);
     }
@@ -94,6 +107,24 @@ class Panel {
         return 1.5 * (largest + 1);
     }
 
+    // An upper bound on the sum of moduli along any row or column, in the same units.
+    double leading_norm(Radix radix) const {
+        std::vector<double> sums(rows + columns, 0.0);
+        for (int row = 0; row < rows; row++)
+            for (int column = 0; column < columns; column++) {
+                double parts[2];
+                for (int part = 0; part < 2; part++) {
+                    const double* top = at(2 * row + part, span.high - 1) + column;
+                    parts[part] = span.length() > 1 ? *top + top[-columns] * radix.inverse : *top;
+                }
+                const double modulus = std::sqrt(parts[0] * parts[0] + parts[1] * parts[1]);
+                sums[row] += modulus + 2 * radix.inverse;  // The lower digits add less.
+                sums[rows + column] += modulus + 2 * radix.inverse;
+            }
+        // The factor covers the rounding errors of these few thousand operations.
+        return 1.001 * *std::max_element(sums.begin(), sums.end());
+    }
+
   private:
     Span capacity_;
     long stride_ = 0;
@@ -103,29 +134,27 @@ class Panel {
         return PADDING + array * stride_ + (position - capacity_.low) * columns;
     }
 
-    void reserve(Span wanted) {
-        if (wanted.low < capacity_.low || wanted.high > capacity_.high) {
-            Panel old;
-            std::swap(old, *this);
-            reset(old.rows, old.columns, wanted);
-            accumulate(old);
-        }
-        span = wanted;
-    }
-
     void accumulate(const Panel& other) {
         const long count = other.span.length() * columns;
         if (count == 0) return;
         for (int array = 0; array < 2 * rows; array++) {
-            double* __restrict to = at(array, other.span.low);
-            const double* __restrict from = other.at(array, other.span.low);
-            for (long f = 0; f < count; f++) to[f] += from[f];
+            double* to = at(array, other.span.low);
+            const double* from = other.at(array, other.span.low);
+            for (long f = 0; f < count; f += LANES) *(Vector*)(to + f) += *(const Vector*)(from + f);
         }
     }
 
     void trim() {
         for (; !span.empty(); span.high--)
-            for (int array = 0; array < 2 * rows; array++)
-                if (!is_zero(at(array, span.high - 1), columns)) return;
+            for (int array = 0; array < 2 * rows; array++) {
+                // Whatever the last vector overhangs is zero.
+                const double* top = at(array, span.high - 1);
+                Vector squares = {};
+                for (long f = 0; f < columns; f += LANES)
+                    squares += *(const Vector*)(top + f) * *(const Vector*)(top + f);
+                double sum = 0;
+                for (int lane = 0; lane < LANES; lane++) sum += squares[lane];
+                if (sum != 0) return;
+            }
     }
 };

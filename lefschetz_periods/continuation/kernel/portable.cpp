@@ -1,6 +1,7 @@
 // The kernel, compiled for any processor.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "problem.hpp"
 
@@ -9,4 +10,4 @@ constexpr int LANES = 2, TILE = 1;
 #include "body.hpp"
 }  // namespace kernel::portable
 
-kernel::Answer kernel::sum_portable(const Problem& problem) { return portable::Recurrence(problem).run(); }
+const kernel::Variant kernel::PORTABLE{"portable", portable::sum, portable::weigh};

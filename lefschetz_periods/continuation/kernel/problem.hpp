@@ -69,11 +69,24 @@ inline void poll(const Problem& problem) {
 inline long floor_div(long a, long b) { return a / b - (a % b < 0); }
 inline long ceil_div(long a, long b) { return -floor_div(-a, b); }
 
-// One entry point per instruction set. They return identical answers.
-Answer sum_portable(const Problem&);
+// Weights for the moments in a chunk: `count` rows, with an entry for each port and column.
+struct Weighing {
+    const unsigned char* bytes = nullptr;
+    long width = 0, size = 0, ports = 0, moments = 0;
+    int count = 0;
+    DyadicMatrix weights;
+};
+
+// The kernel, compiled for one instruction set. All of them return identical answers.
+struct Variant {
+    const char* name;
+    Answer (*sum)(const Problem&);
+    Chunk (*weigh)(const Weighing&);
+};
+
+extern const Variant PORTABLE;
 #if defined(__x86_64__)
-Answer sum_avx2(const Problem&);
-Answer sum_avx512(const Problem&);
+extern const Variant AVX2, AVX512;
 #endif
 
 }  // namespace kernel

@@ -1,9 +1,7 @@
 // The inner loop: a strip times panels, digit by digit, without carries.
 //
-// It needs LANES, the doubles in a vector register, and TILE, the vectors of output that each
-// row keeps in registers.
+// The including file sets TILE, the vectors of output that each row keeps in registers.
 
-typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 static_assert(LANES * TILE <= Panel::PADDING, "a tile must not overhang the padding");
 
 // For one tile of output and one panel: the digit positions of a block that can contribute, and
@@ -15,15 +13,15 @@ struct Reach {
 };
 
 template <int ROWS, int VECTORS>
-void multiply_tile(const Strip& strip, const Reach* reaches, long columns, double* out,
-                   long out_stride) {
+void multiply_tile(const Strip& strip, const double* digits, const Reach* reaches, long columns,
+                   double* out, long out_stride) {
     Vector real[ROWS][VECTORS] = {}, imag[ROWS][VECTORS] = {};
     for (const Block& block : strip.blocks) {
         const Reach& reach = reaches[block.lag];
         const long low = std::max(block.span.low, reach.positions.low);
         const long high = std::min(block.span.high, reach.positions.high);
         if (low >= high) continue;
-        const double* c = (const double*)(strip.octets(block) + (low - block.span.low));
+        const double* c = digits + 8 * (block.start + low - block.span.low);
         long index = reach.index + 2 * block.input * reach.stride - low * columns;
         for (long p = low; p < high; p++, c += 8, index -= columns) {
             const Vector* y_real = (const Vector*)(reach.digits + index);
@@ -50,8 +48,8 @@ void multiply_tile(const Strip& strip, const Reach* reaches, long columns, doubl
     for (int r = 0; r < ROWS; r++)
 #pragma GCC unroll 4
         for (int v = 0; v < VECTORS; v++) {
-            ((Vector*)(out + 2 * r * out_stride))[v] = real[r][v];
-            ((Vector*)(out + (2 * r + 1) * out_stride))[v] = imag[r][v];
+            ((Vector*)(out + 2 * r * out_stride))[v] += real[r][v];
+            ((Vector*)(out + (2 * r + 1) * out_stride))[v] += imag[r][v];
         }
 }
 
@@ -64,24 +62,22 @@ void dispatch_tile(int rows, int vectors, const Arguments&... arguments) {
     multiply_tile<ROWS, VECTORS>(arguments...);
 }
 
-// The positions that the product of a strip with panels can occupy, before carries.
-inline Span product_span(const Strip& strip, const Panel* const* panels) {
+// The positions that the product of strips with panels can occupy, before carries.
+inline Span product_span(const std::vector<Strip>& strips, const Panel* const* panels) {
     Span all;
-    for (const Block& block : strip.blocks) {
-        const Span y = panels[block.lag]->span;
-        if (!block.span.empty() && !y.empty())
-            all.include({block.span.low + y.low, block.span.high + y.high - 1});
-    }
+    for (const Strip& strip : strips)
+        for (size_t lag = 0; lag < strip.lag_spans.size(); lag++) {
+            const Span x = strip.lag_spans[lag], y = panels[lag]->span;
+            if (!x.empty() && !y.empty()) all.include({x.low + y.low, x.high + y.high - 1});
+        }
     return all;
 }
 
-// Set the strip's rows of `out`, which are zero, to the sum over blocks of block * panels[lag].
-// Products of digits that fall below out.span.low are dropped; none may fall above its span.
-inline void multiply(const Strip& strip, const Panel* const* panels, int lags, Panel& out,
-                     std::vector<Reach>& reaches) {
-    Span span = product_span(strip, panels);
-    span.low = std::max(span.low, out.span.low);
-    if (span.empty() || out.span.empty()) return;
+// Add to the strip's rows of `out` the sum over blocks of block * panels[lag], at the positions
+// of `span`. Products of digits that fall below it are dropped; none may fall above it.
+inline void multiply(const Strip& strip, const double* digits, const Panel* const* panels, Span span,
+                     Panel& out, std::vector<Reach>& reaches) {
+    const int lags = strip.lag_spans.size();
     const long columns = out.columns, count = span.length() * columns;
     reaches.resize(lags);
     for (long f = 0; f < count; f += LANES * TILE) {
@@ -96,7 +92,7 @@ inline void multiply(const Strip& strip, const Panel* const* panels, int lags, P
                                        y.at(0, y.span.low),
                                        (span.low - y.span.low) * columns + f, y.stride()};
         }
-        dispatch_tile(strip.rows, vectors, strip, reaches.data(), columns,
+        dispatch_tile(strip.rows, vectors, strip, digits, reaches.data(), columns,
                       out.at(2 * strip.first_row, span.low) + f, out.stride());
     }
 }

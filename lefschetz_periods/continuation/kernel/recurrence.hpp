@@ -10,20 +10,23 @@ class Recurrence {
     explicit Recurrence(const Problem& problem)
         : problem_(problem),
           depth_(std::max<int>({1, int(problem.right.size()), int(problem.left.size()) - 1})),
-          radix_(choose_radix([&](int bits) { return count_products(bits); })),
-          right_(right_strips(radix_.bits, true)), left_(left_strips(radix_.bits, true)),
-          leading_(leading_strips(radix_.bits, true)), inverse_(inverse_strips(radix_.bits, true)),
-          scaled_leading_(leading_.size()), scaled_inverse_(leading_.size()), history_(depth_ + 1),
-          evaluator_(problem, radix_) {
-        for (const Strip& strip : inverse_)
-            for (const Block& block : strip.blocks) inverse_span_.include(block.span);
+          max_terms_(std::min<double>(MAX_TERMS, 2 * problem.bits / problem.decay + 8 * depth_ + 100)),
+          headroom_(std::ilogb(double(max_terms_ + depth_)) + 1),
+          radix_(choose_radix([&](int bits) { return count_products(bits); }, max_terms_ + depth_ + 3)),
+          past_(right(), later_left(), depth_, radix_.bits, problem.cut, headroom_),
+          leading_(none(), first_left(), 1, radix_.bits, problem.cut, headroom_),
+          inverse_(source(&problem.inverse, 1), radix_.bits, window(radix_.bits) + 3),
+          leading_digits_(leading_.strips.size()), inverse_digits_(leading_.strips.size()),
+          history_(depth_ + 1), evaluator_(problem, radix_) {
         for (Panel& panel : history_) clear(panel);
+        clear(rest_);
+        clear(correction_);
     }
 
     Answer run() {
         start();
         StoppingRule rule(problem_, depth_);
-        long terms = MAX_TERMS;
+        long terms = max_terms_;
         for (long n = 0; n < terms + depth_ - 1; n++) {
             form_right_side(n);
             if (n + 1 < terms && rule.stops(n, weighted_size(rest_, n + 1))) terms = n + 1;
@@ -42,52 +45,39 @@ class Recurrence {
   private:
     const Problem& problem_;
     const int depth_;
+    const long max_terms_;
+    const int headroom_;
     const Radix radix_;
-    const std::vector<Strip> right_, left_, leading_, inverse_;
-    std::vector<Strip> scaled_leading_, scaled_inverse_;
-    Span inverse_span_;
-    Strip scratch_;
+    const LinearFactor past_, leading_;
+    DividedFactor inverse_;
+    std::vector<double> past_digits_;
+    std::vector<std::vector<double>> leading_digits_, inverse_digits_;
     std::vector<Panel> history_;
-    Panel rest_, correction_, image_;
+    Panel rest_, correction_;
     std::vector<Reach> reaches_;
     Evaluator evaluator_;
     Answer answer_;
+    long peak_ = ZERO_SIZE;
     long products_ = 0;  // Truncated products that went into rest_.
 
-    std::vector<Strip> strips(const DyadicMatrix* matrices, int count, int lags, int bits,
-                              long lowest, bool fill) const {
-        return make_strips(matrices, count, lags, problem_.size, problem_.adjoint, bits,
-                           floor_div(lowest, bits), fill);
+    Source source(const DyadicMatrix* matrices, size_t count) const {
+        return {matrices, int(count), problem_.size, problem_.size, problem_.adjoint};
     }
-    std::vector<Strip> right_strips(int bits, bool fill) const {
-        return strips(problem_.right.data(), problem_.right.size(), depth_, bits, problem_.cut, fill);
-    }
-    std::vector<Strip> left_strips(int bits, bool fill) const {
-        return strips(problem_.left.data() + 1, problem_.left.size() - 1, depth_, bits,
-                      problem_.cut, fill);
-    }
-    std::vector<Strip> leading_strips(int bits, bool fill) const {
-        return strips(problem_.left.data(), 1, 1, bits, problem_.cut, fill);
-    }
-    std::vector<Strip> inverse_strips(int bits, bool fill) const {
-        return strips(&problem_.inverse, 1, 1, bits, ZERO_SIZE, fill);
-    }
+    Source right() const { return source(problem_.right.data(), problem_.right.size()); }
+    Source first_left() const { return source(problem_.left.data(), 1); }
+    Source later_left() const { return source(problem_.left.data() + 1, problem_.left.size() - 1); }
+    Source none() const { return source(nullptr, 0); }
 
     long window(int bits) const { return ceil_div(problem_.window, bits); }
 
     // The most products of digits that one output digit of any product here can receive.
     long count_products(int bits) const {
-        const auto right = right_strips(bits, false), left = left_strips(bits, false);
-        const auto leading = leading_strips(bits, false);
-        // The divided inverse has digits of up to the base, hence the factor 2.
+        // The divided inverse has digits of up to the base, so they count twice.
         long most = 2 * problem_.size * (window(bits) + 3);
-        for (size_t s = 0; s < right.size(); s++) {
-            long history = 0, solve = 0;
-            for (size_t i = 0; i < right[s].blocks.size(); i++)
-                history += combined_span(right[s].blocks[i].span, left[s].blocks[i].span).length();
-            for (const Block& block : leading[s].blocks) solve += block.span.length() + 1;
-            most = std::max({most, history, solve});
-        }
+        for (const auto& strips :
+             {LinearFactor::layout(right(), later_left(), depth_, bits, problem_.cut, headroom_),
+              LinearFactor::layout(none(), first_left(), 1, bits, problem_.cut, headroom_)})
+            for (const Strip& strip : strips) most = std::max(most, strip.octets());
         return 2 * most;
     }
 
@@ -104,8 +94,10 @@ class Recurrence {
 
     // An e such that radius^n times every entry is at most 2^e in modulus.
     long weighted_size(const Panel& panel, long n) const {
-        if (panel.span.empty()) return ZERO_SIZE;
-        return weighted(std::ilogb(panel.leading()) + 1 + (panel.span.high - 1) * radix_.bits, n);
+        return panel.span.empty() ? ZERO_SIZE : weighted_leading(panel, panel.leading(), n);
+    }
+    long weighted_leading(const Panel& panel, double bound, long n) const {
+        return weighted(std::ilogb(bound) + 1 + (panel.span.high - 1) * radix_.bits, n);
     }
 
     // The weighted size of what term n leaves of its right side, with the dropped products.
@@ -119,7 +111,13 @@ class Recurrence {
     }
 
     void record(long n) {
-        answer_.sizes.push_back(weighted_size(term(n), n));
+        // Only the largest terms are worth a sharp bound.
+        const int longest = std::max(problem_.size, problem_.columns);
+        long size = weighted_size(term(n), n) + std::ilogb(2.0 * longest - 1);
+        if (!term(n).span.empty() && size > peak_ - 8)
+            size = weighted_leading(term(n), term(n).leading_norm(radix_), n);
+        peak_ = std::max(peak_, size);
+        answer_.sizes.push_back(size);
         evaluator_.push(term(n), floor(n), answer_.chunks);
     }
 
@@ -135,67 +133,67 @@ class Recurrence {
         record(0);
     }
 
+    // Add a product to `out`, at the positions >= low, and carry.
+    template <class Digits>
+    void add_product(const std::vector<Strip>& strips, Digits digits, const Panel* const* panels,
+                     long low, Panel& out) {
+        Span span = product_span(strips, panels);
+        span.low = std::max(span.low, low);
+        if (span.empty()) return;
+        if (out.span.empty()) clear(out, {span.low, span.high + 4}), out.span.high = span.low;
+        out.extend(span);
+        for (size_t s = 0; s < strips.size(); s++) {
+            poll(problem_);
+            multiply(strips[s], digits(s), panels, span, out, reaches_);
+        }
+        out.carry(radix_, span.low);
+    }
+
     void form_right_side(long n) {
         std::vector<const Panel*> panels;
         for (int lag = 0; lag < depth_; lag++) panels.push_back(&term(n - lag));
-        const long low = floor(n + 1) - 1;
-        Span span;
-        for (size_t s = 0; s < right_.size(); s++) {
-            span.include(product_span(right_[s], panels.data()));
-            span.include(product_span(left_[s], panels.data()));
-        }
-        // One position for the multiplier, two for carries, and room for the solve to work in.
-        clear(rest_, span.empty() ? Span{} : Span{low, span.high + 6});
-        auto multiplier = [&](int lag) { return -double(problem_.adjoint ? n + 1 : n - lag); };
-        // Digits below this one, even times the multiplier, act three positions below `low`.
-        auto lowest = [&](int lag) { return low - panels[lag]->span.high - 3; };
-        for (size_t s = 0; s < right_.size() && !rest_.span.empty(); s++) {
-            poll(problem_);
-            combine(scratch_, problem_.adjoint ? -1 : 1, right_[s], multiplier, left_[s], lowest,
-                    radix_);
-            multiply(scratch_, panels.data(), depth_, rest_, reaches_);
-        }
-        if (!rest_.span.empty()) rest_.span.high = std::max(low, span.high + 3);
-        rest_.carry(radix_, low);
+        auto multiplier = [&](long lag) { return -double(problem_.adjoint ? n + 1 : n - lag); };
+        auto digits = [&](int s) {
+            past_.evaluate(s, problem_.adjoint ? -1 : 1, multiplier, radix_, past_digits_);
+            return past_digits_.data();
+        };
+        rest_.span = {};
+        add_product(past_.strips, digits, panels.data(), floor(n + 1) - 1, rest_);
         products_++;
-    }
-
-    // out = strips * panel, at the positions >= low, with two free positions on top.
-    void apply(const std::vector<Strip>& matrix, const Panel& panel, long low, Panel& out) {
-        const Panel* panels[] = {&panel};
-        Span span;
-        for (const Strip& strip : matrix) span.include(product_span(strip, panels));
-        clear(out, span.empty() ? Span{} : Span{std::max(low, span.low), span.high + 2});
-        for (const Strip& strip : matrix) {
-            poll(problem_);
-            multiply(strip, panels, 1, out, reaches_);
-        }
     }
 
     // Find term n from divisor * M_0 * term = rest_, a window of digits at a time, and subtract
     // its image from rest_. With a short inverse, the cost is linear in the length of the term.
     void solve(long n, long divisor) {
         Panel& result = term(n);
+        result.span = {};
+        if (rest_.span.empty()) return;
         const long bottom = floor(n), width = window(radix_.bits);
-        long low = rest_.span.high + inverse_span_.high;
-        if (rest_.span.empty() || inverse_span_.empty() || low < bottom) return clear(result);
-        const long needed = std::max(inverse_span_.high - width - 3, bottom - 2 - rest_.span.high);
-        for (size_t s = 0; s < leading_.size(); s++) {
-            divide(scaled_inverse_[s], inverse_[s], divisor, needed, radix_);
-            combine(scaled_leading_[s], 0, leading_[s], [&](int) { return -double(divisor); },
-                    leading_[s], [&](int) { return ZERO_SIZE; }, radix_);
+        for (size_t s = 0; s < leading_.strips.size(); s++) {
+            // Digits of the inverse below this position meet no digit of rest_ in any window.
+            inverse_.evaluate(s, divisor, bottom - 1 - rest_.span.high, radix_, inverse_digits_[s]);
+            leading_.evaluate(s, 0, [&](long) { return -double(divisor); }, radix_, leading_digits_[s]);
         }
-        clear(result, {bottom, low + 4});
-        result.span.high = bottom;
+        const Panel *rest[] = {&rest_}, *correction[] = {&correction_};
+        long low = rest_.span.high + inverse_.span.high;
         while (low > bottom && !rest_.span.empty()) {
-            low = std::max(bottom, std::min(low - 1, rest_.span.high + inverse_span_.high - width));
-            apply(scaled_inverse_, rest_, low - 2, correction_);
-            correction_.carry(radix_, low - 2);
+            low = std::max(bottom, std::min(low - 1, rest_.span.high + inverse_.span.high - width));
+            correction_.span = {};
+            add_product(inverse_.strips, [&](int s) { return inverse_digits_[s].data(); }, rest,
+                        low - 1, correction_);
             correction_.drop_below(low);
-            result.add(correction_, radix_);
-            apply(scaled_leading_, correction_, bottom - 1, image_);
-            rest_.add(image_, radix_);
+            add_product(leading_.strips, [&](int s) { return leading_digits_[s].data(); }, correction,
+                        bottom - 1, rest_);
             products_++;
+            if (!result.span.empty()) {
+                result.add(correction_, radix_);
+            } else if (low == bottom) {
+                std::swap(result, correction_);
+            } else {
+                clear(result, {bottom, std::max(bottom, correction_.span.high) + 4});
+                result.span.high = bottom;
+                result.add(correction_, radix_);
+            }
         }
     }
 };
