@@ -1,7 +1,5 @@
 """The default back end: a certified fundamental matrix on one disc, by the kernel's series."""
 
-from dataclasses import replace
-
 from flint import acb, acb_mat, arb
 
 from lefschetz_periods.balls import (
@@ -42,49 +40,51 @@ def solve_on_disc(
     """Return the solution that is the identity at the centre, within about ``2^-bits``."""
     expansion = system.expand(disc)
     inverse, condition = _approximate_inverse(expansion, system.size, bits)
-    template = SeriesProblem(
-        size=system.size,
-        columns=system.size,
-        left=expansion.left,
-        right=expansion.right,
-        inverse=inverse,
-        initial=DyadicMatrix.identity(system.size),
-        adjoint=True,
-        bits=0,
-        cut=0,
-        window=_WINDOW + condition,
-        slope=disc.slope,
-        decay=disc.decay,
-    )
+
+    def pose(adjoint: bool, working: int, cut: int) -> SeriesProblem:
+        short = expansion.truncated(cut)
+        return SeriesProblem(
+            size=system.size,
+            columns=system.size,
+            left=short.left,
+            right=short.right,
+            inverse=inverse,
+            initial=DyadicMatrix.identity(system.size),
+            adjoint=adjoint,
+            bits=working,
+            cut=cut,
+            window=_window(bits, condition),
+            slope=disc.slope,
+            decay=disc.decay,
+            ports=() if adjoint else disc.local_ports,
+            moments=moments,
+        )
+
     # `growth` guesses the binary size of the solution, and `slack` the rounding noise.
     growth, slack = 6, 18 + 2 * system.size.bit_length()
     for _ in range(_ATTEMPTS):
         growth = max(growth, condition - 4)
-        dual = replace(template, bits=growth + slack + 6, cut=-2 * growth - condition - slack - 24)
+        dual = pose(True, growth + slack + 6, -2 * growth - condition - slack - 24)
         adjoint = bounds.norms(dual, summation(dual, cancelled))
         growth = max(growth, adjoint.value - condition + 1)
         if not bounds.adjoint_is_close(growth, adjoint):
             slack += slack // 2
             continue
         working = bits + adjoint.value + growth + slack
-        problem = replace(
-            template,
-            adjoint=False,
-            bits=working,
-            cut=-working - growth - 8,
-            ports=disc.local_ports,
-            moments=moments,
-        )
+        problem = pose(False, working, -working - growth - 8)
         series = summation(problem, cancelled)
         error, size = bounds.error_exponent(problem, series, adjoint), bounds.norms(problem, series).value
-        if DEBUG:
-            print(condition, dual.bits, adjoint, working, bounds.norms(problem, series), error+bits if error else None, len(series.sizes), round(disc.decay,2), len(disc.ports))
         if error is not None and error <= _TOLERANCE - bits:
             sums, merging = _merge(problem, series)
             return LocalSolution(sums, max(error, merging) + 1, size + 1, moments, expansion.scales)
         growth, slack = max(growth, size + 2), slack + slack // 2
     raise PrecisionError("no bound could be proved on a disc; it may hold a singular point")
-DEBUG=False
+
+
+def condition_bits(system: LinearSystem, disc: Disc) -> int:
+    """Return about how many bits it costs to solve for ``y'`` at the centre of a disc."""
+    return _approximate_inverse(system.expand(disc), system.size, 0)[1]
+
 
 def _merge(problem: SeriesProblem, series: Series) -> tuple[Chunk, int]:
     """Add up the chunks of a long series. Also return the binary size of the error in this."""
@@ -110,20 +110,24 @@ def _merge(problem: SeriesProblem, series: Series) -> tuple[Chunk, int]:
     return Chunk.pack(integers, unit), max(unit + 1, exponent_above(radius) + 1) + 1
 
 
+def _window(bits: int, condition: int) -> int:
+    """Return the bits that one product with the inverse is to give: all, unless they are many."""
+    return min(_WINDOW, bits + 2 * condition + 128) + condition
+
+
 def _approximate_inverse(expansion: Expansion, size: int, bits: int) -> tuple[DyadicMatrix, int]:
     """Return a good enough inverse of ``M(0)``, and the binary size of its norm."""
     entries = zip(*expansion.left[0], strict=True)
     leading = acb_mat(size, size, [acb(arb((x, e)), arb((y, e))) for x, y, e in entries])
     identity = diagonal([arb(1)] * size)
-    allowance = 128
+    allowance = 48
     for _ in range(_ATTEMPTS):
-        accuracy = min(_WINDOW, bits + 128) + 2 * allowance
-        with working_precision(accuracy + allowance):
+        with working_precision(_window(bits, allowance // 2) + 2 * allowance):
             inverse = leading.solve(identity, nonstop=True, algorithm="approx")
             if inverse[0, 0].is_finite():
                 condition = max(0, exponent_above(row_norm(inverse)))
                 if condition <= allowance:
-                    unit, values = condition - accuracy, inverse.entries()
+                    unit, values = -_window(bits, condition) - 16, inverse.entries()
                     real = [scaled_floor(z.real, unit) for z in values]
                     imag = [scaled_floor(z.imag, unit) for z in values]
                     return DyadicMatrix(real, imag, [unit] * size**2), condition

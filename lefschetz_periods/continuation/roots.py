@@ -1,11 +1,10 @@
-"""Isolate the roots of a polynomial of balls. PARI proposes them, and balls decide."""
+"""Isolate the roots of a polynomial of balls. Its midpoint proposes them, and balls decide."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations
 
-from flint import acb, acb_poly, arb
-from sage.libs.pari import pari
+from flint import acb, acb_poly, arb, fmpz_poly
 
 from lefschetz_periods.balls import (
     exponent_above,
@@ -28,7 +27,7 @@ def isolate(polynomial: Callable[[], acb_poly], degree: int, bits: int) -> list[
     for _ in range(_ATTEMPTS):
         with working_precision(bits + extra), suppress(PrecisionError):
             enclosure = polynomial()
-            guesses = _guesses(enclosure, extra, extra // 4)
+            guesses = _guesses(enclosure, extra)
             roots = [_refine(enclosure, guess, bits + extra) for guess in guesses]
             # Disjoint balls, each with a root, have one root each.
             limit = least_gap(roots) * power_of_two(-bits)
@@ -44,20 +43,20 @@ def least_gap(roots: list[acb]) -> arb:
         return min(((p - q).abs_lower() for p, q in combinations(roots, 2)), default=arb(1))
 
 
-def _guesses(polynomial: acb_poly, coefficient_bits: int, root_bits: int) -> list[acb]:
-    if polynomial.coeffs()[-1].contains(0):
+def _guesses(polynomial: acb_poly, bits: int) -> list[acb]:
+    coefficients = polynomial.coeffs()
+    if coefficients[-1].contains(0):
         raise PrecisionError("the leading coefficient may vanish")
-    coefficients, two = [], pari(2)
-    for c in polynomial.coeffs():
-        unit = exponent_above(abs(c)) - coefficient_bits if not c.is_zero() else 0
-        parts = scaled_floor(c.real, unit), scaled_floor(c.imag, unit)
-        coefficients.append((parts[0] + parts[1] * pari("I")) * two**unit)
-    guesses = []
-    for root in pari.Polrev(coefficients).polroots(precision=root_bits + 64):
-        unit = int(root.exponent()) - root_bits - 48 if root else 0
-        parts = tuple(int((x * two**-unit).round(estimate=True)[0]) for x in (root.real(), root.imag()))
-        guesses.append(acb(arb((parts[0], unit)), arb((parts[1], unit))))
-    return guesses
+    with working_precision(bits // 4 + 64):
+        if all(c.imag == 0 for c in coefficients):
+            unit = min(exponent_above(abs(c)) for c in coefficients if not c.contains(0)) - bits
+            rounded = fmpz_poly([scaled_floor(c.real, unit) for c in coefficients])
+            return [root.mid() for root, _ in rounded.complex_roots()]
+        try:
+            middle = acb_poly([c.mid() for c in coefficients])
+            return [root.mid() for root in middle.roots(power_of_two(-bits // 4), 4 * bits)]
+        except ValueError:
+            raise PrecisionError("the roots did not separate") from None
 
 
 def _refine(polynomial: acb_poly, z: acb, bits: int) -> acb:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb
+from operator import add, rshift
 
 import numpy as np
 from flint import fmpz, fmpz_mat
@@ -21,6 +22,19 @@ class Expansion:
     left: list[DyadicMatrix]
     right: list[DyadicMatrix]
     scales: list[int]
+
+    def truncated(self, cut: int) -> "Expansion":
+        """Drop the bits below ``2^cut``, if that is worth the time."""
+        if min(self.left[0].exponents) > cut - 256:
+            return self
+
+        def truncate(matrix: DyadicMatrix) -> DyadicMatrix:
+            shifts = [max(0, cut - exponent) for exponent in matrix.exponents]
+            real, imag = (list(map(rshift, part, shifts)) for part in (matrix.real, matrix.imag))
+            return DyadicMatrix(real, imag, list(map(add, matrix.exponents, shifts)))
+
+        left, right = ([truncate(matrix) for matrix in side] for side in (self.left, self.right))
+        return Expansion(left, right, self.scales)
 
 
 class LinearSystem:

@@ -7,6 +7,7 @@ depend, are the same on every machine.
 from collections import deque
 from dataclasses import dataclass
 from math import gcd
+from typing import TypeVar
 
 from lefschetz_periods.continuation.disc import Point, squared_distance
 from lefschetz_periods.continuation.sites import Sites
@@ -15,6 +16,8 @@ Vertex = tuple[int, int, int]
 """The point ``(x / z, y / z)``, in lowest terms with ``z > 0``."""
 _Line = tuple[int, int, int]
 """The half-plane ``a x + b y + c >= 0``."""
+
+Item = TypeVar("Item")
 
 ORIGIN: Vertex = (0, 0, 1)
 
@@ -32,12 +35,12 @@ def lassos(sites: Sites) -> list[Lasso]:
 
     For symmetric sites, no edge crosses the real axis except at a vertex.
     """
-    cells = [_cell(site, sites.points) for site in sites.points]
+    cells = [voronoi_cell(site, sites.points) for site in sites.points]
     if sites.symmetric:
         cells = [_split_at_axis(cell) for cell in cells]
     # Half-edges, each with its face on the left; the face outside the box is number -1.
-    faces = {edge: i for i, cell in enumerate(cells) for edge in _edges(cell)}
-    successor = {(u, v): w for cell in cells for (u, v), (_, w) in _edges(_edges(cell))}
+    faces = {edge: i for i, cell in enumerate(cells) for edge in edges(cell)}
+    successor = {(u, v): w for cell in cells for (u, v), (_, w) in edges(edges(cell))}
     outside = {v: u for u, v in faces if (v, u) not in faces}
     for v, u in outside.items():
         faces[v, u], successor[v, u] = -1, outside[u]
@@ -65,7 +68,8 @@ def lassos(sites: Sites) -> list[Lasso]:
     return loops
 
 
-def _edges(cycle: list) -> list:  # type: ignore[type-arg]
+def edges(cycle: list[Item]) -> list[tuple[Item, Item]]:
+    """Return the pairs of consecutive items of a cyclic list."""
     return list(zip(cycle, cycle[1:] + cycle[:1], strict=True))
 
 
@@ -77,7 +81,7 @@ def _meet(first: _Line, second: _Line) -> Vertex:
     return x // divisor, y // divisor, z // divisor
 
 
-def _cell(site: Point, points: tuple[Point, ...]) -> list[Vertex]:
+def voronoi_cell(site: Point, points: tuple[Point, ...]) -> list[Vertex]:
     """Return the counterclockwise boundary of a cell, within a box around all points and 0."""
     xs, ys = zip((0, 0), *points, strict=True)
     margin = max(max(xs) - min(xs), max(ys) - min(ys)) // 2
@@ -88,7 +92,7 @@ def _cell(site: Point, points: tuple[Point, ...]) -> list[Vertex]:
         (1, 0, margin - min(xs)),
     ]
     # Each side is a line, with the vertex at which it starts.
-    sides = [(line, _meet(before, line)) for before, line in _edges(lines)]
+    sides = [(line, _meet(before, line)) for before, line in edges(lines)]
     p, q = site
     for other in sorted(points, key=lambda point: squared_distance(point, site))[1:]:
         line = (2 * (p - other[0]), 2 * (q - other[1]), other[0] ** 2 + other[1] ** 2 - p * p - q * q)
@@ -96,18 +100,18 @@ def _cell(site: Point, points: tuple[Point, ...]) -> list[Vertex]:
         if all(inside):
             continue
         clipped = []
-        for (side, start), (starts_in, ends_in) in zip(sides, _edges(inside), strict=True):
+        for (side, start), (starts_in, ends_in) in zip(sides, edges(inside), strict=True):
             if starts_in or ends_in:
                 clipped.append((side, start if starts_in else _meet(line, side)))
             if starts_in and not ends_in:
                 clipped.append((line, _meet(side, line)))
-        sides = [side for side, after in _edges(clipped) if side[1] != after[1]]
+        sides = [side for side, after in edges(clipped) if side[1] != after[1]]
     return [start for _, start in sides]
 
 
 def _split_at_axis(cell: list[Vertex]) -> list[Vertex]:
     vertices = []
-    for u, v in _edges(cell):
+    for u, v in edges(cell):
         vertices.append(u)
         if u[1] * v[1] < 0:
             vertices.append(_meet(_meet(u, v), (0, 1, 0)))
@@ -124,9 +128,9 @@ def _nearest_vertex(sites: Sites, cells: list[list[Vertex]]) -> Vertex:
     return min(ahead, key=lambda v: (v[0] ** 2 + v[1] ** 2) // v[2] ** 2)
 
 
-def _shortest_paths(root: Vertex, edges: list[tuple[Vertex, Vertex]]) -> dict[Vertex, list[Vertex]]:
+def _shortest_paths(root: Vertex, links: list[tuple[Vertex, Vertex]]) -> dict[Vertex, list[Vertex]]:
     neighbours: dict[Vertex, list[Vertex]] = {}
-    for u, v in edges:
+    for u, v in links:
         neighbours.setdefault(u, []).append(v)
     paths, queue = {root: [root]}, deque([root])
     while queue:

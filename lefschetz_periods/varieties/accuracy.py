@@ -1,5 +1,6 @@
 """Meet a promise on accuracy, by raising the working precision a bounded number of times."""
 
+import logging
 from collections.abc import Callable
 
 from flint import acb_mat
@@ -8,7 +9,8 @@ from lefschetz_periods.balls import row_accuracies
 from lefschetz_periods.errors import PrecisionError
 
 _ATTEMPTS = 8
-DEBUG = False
+_LOG = logging.getLogger("lefschetz_periods")
+
 
 class Refinable:
     """A matrix of balls without a zero row, computed to any accuracy, of which the best is kept.
@@ -17,8 +19,8 @@ class Refinable:
     is a first guess of the bits that it loses; each failure improves the guess.
     """
 
-    def __init__(self, compute: Callable[[int], acb_mat], guard: int) -> None:
-        self._compute, self._guard = compute, guard
+    def __init__(self, compute: Callable[[int], acb_mat], guard: int, label: str) -> None:
+        self._compute, self._guard, self._label = compute, guard, label
         self._best: tuple[int, acb_mat] | None = None
 
     def __call__(self, bits: int) -> acb_mat:
@@ -36,7 +38,7 @@ class Refinable:
                 accuracy = min(row_accuracies(matrix), default=bits)
                 if self._best is None or accuracy > self._best[0]:
                     self._best = accuracy, matrix
-            if DEBUG: print(self._compute.__qualname__, "asked", bits, "working", working, "loss", working-accuracy, failure)
+            _LOG.debug("%s: %d bits of %d at precision %d", self._label, accuracy, bits, working)
             if accuracy < bits:
                 self._guard = working - accuracy + 16 if accuracy else 2 * working
         if self._best is not None and self._best[0] >= bits:

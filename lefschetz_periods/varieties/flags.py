@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
+from math import inf
 from random import Random
 from typing import Any
 
+from flint import fmpz_mat
 from sage.matrix.constructor import matrix
 from sage.matrix.special import identity_matrix
 from sage.modules.free_module_element import vector
@@ -19,6 +22,10 @@ from lefschetz_periods.varieties.tower import Level, build_tower
 _PRIMES = (2**61 - 1, 2**62 - 57)
 _ATTEMPTS = 400
 _ATTEMPTS_WITH_PENCIL = 60
+# Pricing a pencil costs about a tenth of using it, so a fair one ends the search.
+_FAIR_PRICE = 1.15
+_CANDIDATES = 4
+_DRAWS = 16
 
 
 @dataclass(frozen=True)
@@ -64,18 +71,25 @@ def read_pencil(pencil: Any, ring: Any) -> Any:
 
 
 def choose_flag(polynomial: Any, pencil: Any, ncpus: int) -> tuple[Flag, Level]:
-    """Return coordinates in which every level is Lefschetz, and their tower."""
+    """Return cheap coordinates in which every level is Lefschetz, and their tower."""
     count = polynomial.parent().ngens()
     if pencil is None:
         flags = islice(_free_flags(count), _ATTEMPTS)
     else:
         flags = islice(_flags_through(pencil), _ATTEMPTS_WITH_PENCIL)
-    failure = None
+    failure, priced = None, []
     for flag in flags:
         try:
-            return flag, flag.tower(polynomial, ncpus)
+            tower = flag.tower(polynomial, ncpus)
         except PencilError as error:
             failure = error
+            continue
+        # Rounding makes symmetric copies of a pencil tie on every machine.
+        priced.append((round(tower.price(), 3), flag, tower))
+        if pencil is not None or priced[-1][0] <= _FAIR_PRICE or len(priced) == _CANDIDATES:
+            break
+    if priced:
+        return min(priced, key=lambda entry: entry[0])[1:]
     subject = "no Lefschetz pencil was found" if pencil is None else "this is no Lefschetz pencil"
     raise PencilError(f"{subject}: {failure}")
 
@@ -93,9 +107,17 @@ def _free_flags(count: int) -> Iterator[Flag]:
     random = Random(0)
     for attempt in range(10**9):
         bound = 1 + attempt**2 // 400
-        images = matrix(QQ, count, count, [_integer(random, bound) for _ in range(count**2)])
+        # Skewed coordinates make the monomials nearly dependent on the cycles, which costs bits.
+        draws = [[_integer(random, bound) for _ in range(count**2)] for _ in range(_DRAWS)]
+        images = matrix(QQ, count, count, min(draws, key=lambda draw: _skewness(draw, count)))
         if images.is_invertible():
             yield Flag(images.inverse())
+
+
+def _skewness(entries: list[int], count: int) -> Fraction | float:
+    """Return a measure of how far a matrix is from a multiple of an orthogonal one."""
+    determinant = int(fmpz_mat(count, count, entries).det())
+    return Fraction(sum(x * x for x in entries) ** count, determinant**2) if determinant else inf
 
 
 def _flags_through(pencil: Any) -> Iterator[Flag]:

@@ -33,7 +33,7 @@ class Residues:
         forms = self._affine_forms(numerators)
         # It has its own retries, since a retry of the whole would also integrate anew.
         guard = 64 + 24 * (self.level.staircase.socle + self.level.equation.degree)
-        reduced = Refinable(lambda bits: acb_mat(self._coordinates(forms, bits)), guard)
+        reduced = Refinable(lambda bits: acb_mat(self._coordinates(forms, bits)), guard, "reduction")
 
         def compute(bits: int) -> acb_mat:
             affine, coordinates = self.level.periods(bits), reduced(bits + 32)
@@ -41,7 +41,7 @@ class Residues:
                 cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
                 return coordinates * (affine * cycles)
 
-        return Refinable(compute, guard=4)
+        return Refinable(compute, 2 + len(self.level.staircase.basis) // 8, "residues")
 
     def is_exact(self, numerator: Any) -> bool:
         """Decide whether the class of a residue is zero. The primitive cohomology of ``X`` embeds

@@ -21,6 +21,7 @@ from lefschetz_periods.cohomology.staircase import Staircase
 from lefschetz_periods.continuation.atlas import Atlas, plan
 from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
+from lefschetz_periods.continuation.pricing import relative_price
 from lefschetz_periods.continuation.roots import isolate
 from lefschetz_periods.continuation.sites import Sites, find_sites, round_roots
 from lefschetz_periods.continuation.system import LinearSystem
@@ -50,7 +51,11 @@ class Points:
             "the fibre over the base point is singular",
         )
         self.homology: AffineHomology = points(count)
-        self.periods = Refinable(self._periods, guard=32)
+        self.periods = Refinable(self._periods, 32, "points")
+
+    def price(self) -> float:
+        """Return 0, as no choice of coordinates makes roots much cheaper."""
+        return 0.0
 
     def _polynomial(self) -> acb_poly:
         terms = ball_terms(self.equation.terms)
@@ -85,7 +90,9 @@ class Pencil:
                 self.critical_count,
                 "a fibre has a singularity worse than one node",
             )
-        self.periods = Refinable(self._periods, guard=16 + 6 * self.size.bit_length())
+        self.periods = Refinable(
+            self._periods, 20 + 4 * self.size.bit_length() + self.size // 2, f"pencil of rank {self.size}"
+        )
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
     @cached_property
@@ -108,6 +115,10 @@ class Pencil:
     def sites(self) -> Sites:
         """The critical values, rounded."""
         return find_sites(self.discriminant, self.critical_count, symmetric=True)
+
+    def price(self) -> float:
+        """Return the expected cost of the periods, as a multiple of the typical one."""
+        return relative_price(self.system, self.sites) if self.size else 0.0
 
     @cached_property
     def atlas(self) -> Atlas:

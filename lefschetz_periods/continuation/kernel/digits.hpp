@@ -39,10 +39,12 @@ constexpr int MIN_RADIX = 19, MAX_RADIX = 23;
 // is at most radix.largest, and the other at most (base + excess) / 2.
 template <class Count>
 Radix choose_radix(Count products, double excess) {
+    // Narrower digits only make more products, so the last count rules some widths out.
+    double count = 0;
     for (int bits = MAX_RADIX; bits >= MIN_RADIX; bits--) {
-        Radix radix(bits);
-        if ((products(bits) + 1.0) * (radix.base + excess) / 2 * radix.largest < std::ldexp(1.0, 53))
-            return radix;
+        const Radix radix(bits);
+        const double most = std::ldexp(1.0, 53) / ((radix.base + excess) / 2 * radix.largest) - 2;
+        if (count <= most && (count = products(bits)) <= most) return radix;
     }
     throw std::length_error("the system has too many long coefficients for the kernel");
 }

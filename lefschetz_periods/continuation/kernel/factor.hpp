@@ -4,7 +4,7 @@
 // imaginary digits of its rows, side by side. Blocks store only the positions that they use, so
 // short coefficients cost little, and zero ones nothing.
 
-constexpr int STRIP_ROWS = 4;
+constexpr int STRIP_ROWS = 4, SLICE = 12;
 
 struct Block {
     int lag, input;  // It multiplies row `input` of the panel `lag` terms back.
@@ -69,20 +69,24 @@ struct Source {
     }
 };
 
+// Strips cover the rows in order; then again for the next slice of blocks, and so on. A slice of a
+// large factor is narrow enough that the digits which it meets stay in the first-level cache.
 template <class SpanOfBlock>
 std::vector<Strip> make_strips(Source shape, int lags, SpanOfBlock span) {
-    std::vector<Strip> strips(ceil_div(shape.rows, STRIP_ROWS));
-    for (int s = 0, row = 0; s < int(strips.size()); row += strips[s++].rows) {
-        Strip& strip = strips[s];
-        strip.first_row = row;
-        strip.rows = ceil_div(shape.rows - row, strips.size() - s);
-        for (int lag = 0; lag < lags; lag++)
-            for (int input = 0; input < shape.inputs; input++) {
-                strip.blocks.push_back({lag, input, {}, 0});
+    const int count = ceil_div(shape.rows, STRIP_ROWS), blocks = lags * shape.inputs;
+    const int slice = shape.rows > 12 ? SLICE : blocks;
+    std::vector<Strip> strips;
+    for (int first = 0; first < blocks; first += slice)
+        for (int s = 0, row = 0; s < count; s++, row += strips.back().rows) {
+            Strip& strip = strips.emplace_back();
+            strip.first_row = row;
+            strip.rows = ceil_div(shape.rows - row, count - s);
+            for (int b = first; b < std::min(blocks, first + slice); b++) {
+                strip.blocks.push_back({b / shape.inputs, b % shape.inputs, {}, 0});
                 strip.blocks.back().span = span(strip, strip.blocks.back());
             }
-        strip.lay_out(lags);
-    }
+            strip.lay_out(lags);
+        }
     return strips;
 }
 

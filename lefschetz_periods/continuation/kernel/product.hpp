@@ -73,11 +73,11 @@ inline Span product_span(const std::vector<Strip>& strips, const Panel* const* p
     return all;
 }
 
-// Add to the strip's rows of `out` the sum over blocks of block * panels[lag], at the positions
-// of `span`. Products of digits that fall below it are dropped; none may fall above it.
-inline void multiply(const Strip& strip, const double* digits, const Panel* const* panels, Span span,
-                     Panel& out, std::vector<Reach>& reaches) {
-    const int lags = strip.lag_spans.size();
+// Add to `out` the sum over blocks of block * panels[lag], for some strips, at the positions of
+// `span`. Products of digits that fall below it are dropped; none may fall above it.
+inline void multiply(const Strip* strips, const double* const* digits, int strip_count,
+                     const Panel* const* panels, Span span, Panel& out, std::vector<Reach>& reaches) {
+    const int lags = strips->lag_spans.size();
     const long columns = out.columns, count = span.length() * columns;
     reaches.resize(lags);
     for (long f = 0; f < count; f += LANES * TILE) {
@@ -92,7 +92,9 @@ inline void multiply(const Strip& strip, const double* digits, const Panel* cons
                                        y.at(0, y.span.low),
                                        (span.low - y.span.low) * columns + f, y.stride()};
         }
-        dispatch_tile(strip.rows, vectors, strip, digits, reaches.data(), columns,
-                      out.at(2 * strip.first_row, span.low) + f, out.stride());
+        for (int s = 0; s < strip_count; s++)
+            if (!strips[s].blocks.empty())
+                dispatch_tile(strips[s].rows, vectors, strips[s], digits[s], reaches.data(), columns,
+                              out.at(2 * strips[s].first_row, span.low) + f, out.stride());
     }
 }

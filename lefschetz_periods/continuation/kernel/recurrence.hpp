@@ -16,6 +16,7 @@ class Recurrence {
           past_(right(), later_left(), depth_, radix_.bits, problem.cut, headroom_),
           leading_(none(), first_left(), 1, radix_.bits, problem.cut, headroom_),
           inverse_(source(&problem.inverse, 1), radix_.bits, window(radix_.bits) + 3),
+          past_digits_(ceil_div(problem.size, STRIP_ROWS)),
           leading_digits_(leading_.strips.size()), inverse_digits_(leading_.strips.size()),
           history_(depth_ + 1), evaluator_(problem, radix_) {
         for (Panel& panel : history_) clear(panel);
@@ -50,10 +51,10 @@ class Recurrence {
     const Radix radix_;
     const LinearFactor past_, leading_;
     DividedFactor inverse_;
-    std::vector<double> past_digits_;
-    std::vector<std::vector<double>> leading_digits_, inverse_digits_;
+    std::vector<std::vector<double>> past_digits_, leading_digits_, inverse_digits_;
     std::vector<Panel> history_;
     Panel rest_, correction_;
+    std::vector<const double*> pointers_;
     std::vector<Reach> reaches_;
     Evaluator evaluator_;
     Answer answer_;
@@ -76,8 +77,10 @@ class Recurrence {
         long most = 2 * problem_.size * (window(bits) + 3);
         for (const auto& strips :
              {LinearFactor::layout(right(), later_left(), depth_, bits, problem_.cut, headroom_),
-              LinearFactor::layout(none(), first_left(), 1, bits, problem_.cut, headroom_)})
-            for (const Strip& strip : strips) most = std::max(most, strip.octets());
+              LinearFactor::layout(none(), first_left(), 1, bits, problem_.cut, headroom_)}) {
+            std::vector<long> totals(problem_.size, 0);
+            for (const Strip& strip : strips) most = std::max(most, totals[strip.first_row] += strip.octets());
+        }
         return 2 * most;
     }
 
@@ -142,9 +145,12 @@ class Recurrence {
         if (span.empty()) return;
         if (out.span.empty()) clear(out, {span.low, span.high + 4}), out.span.high = span.low;
         out.extend(span);
-        for (size_t s = 0; s < strips.size(); s++) {
+        const size_t count = past_digits_.size();
+        pointers_.resize(count);
+        for (size_t first = 0; first < strips.size(); first += count) {
             poll(problem_);
-            multiply(strips[s], digits(s), panels, span, out, reaches_);
+            for (size_t s = 0; s < count; s++) pointers_[s] = digits(first + s);
+            multiply(&strips[first], pointers_.data(), count, panels, span, out, reaches_);
         }
         out.carry(radix_, span.low);
     }
@@ -154,8 +160,9 @@ class Recurrence {
         for (int lag = 0; lag < depth_; lag++) panels.push_back(&term(n - lag));
         auto multiplier = [&](long lag) { return -double(problem_.adjoint ? n + 1 : n - lag); };
         auto digits = [&](int s) {
-            past_.evaluate(s, problem_.adjoint ? -1 : 1, multiplier, radix_, past_digits_);
-            return past_digits_.data();
+            std::vector<double>& out = past_digits_[s % past_digits_.size()];
+            past_.evaluate(s, problem_.adjoint ? -1 : 1, multiplier, radix_, out);
+            return out.data();
         };
         rest_.span = {};
         add_product(past_.strips, digits, panels.data(), floor(n + 1) - 1, rest_);

@@ -45,7 +45,8 @@ inline Chunk weigh(const Weighing& job) {
     for (const Strip& strip : strips) {
         const std::vector<float> stored = source.digits(strip, radix.bits);
         const std::vector<double> digits(stored.begin(), stored.end());
-        multiply(strip, digits.data(), panels, span, out, reaches);
+        const double* data = digits.data();
+        multiply(&strip, &data, 1, panels, span, out, reaches);
     }
     out.carry(radix, 0);
 

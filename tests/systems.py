@@ -1,0 +1,57 @@
+"""Small differential systems, and problems for the kernel made from them."""
+
+from random import Random
+
+from flint import acb, acb_poly, fmpz_mat
+
+from lefschetz_periods.continuation.disc import Disc
+from lefschetz_periods.continuation.local import solve_on_disc
+from lefschetz_periods.continuation.series import compiled_sum
+from lefschetz_periods.continuation.sites import find_sites
+from lefschetz_periods.continuation.system import LinearSystem
+
+UNIT = 2**30
+
+
+def disc(centre, ports, clearance):
+    def point(z):
+        return int(complex(z).real * UNIT), int(complex(z).imag * UNIT)
+
+    return Disc(point(centre), tuple(map(point, ports)), -30, int(clearance * UNIT))
+
+
+def random_system(seed, size, degree, bits):
+    """M(0) dominates, so no singular point has modulus below 1."""
+    random = Random(seed)
+
+    def draw():
+        return fmpz_mat(size, size, [random.randint(-(2**bits), 2**bits) for _ in range(size**2)])
+
+    left = [draw() for _ in range(degree + 1)]
+    for i in range(size):
+        left[0][i, i] += 2**bits * size * (degree + 2)
+    return LinearSystem(left, [draw() * 3 for _ in range(degree)])
+
+
+def posed_problems(system, bits, moments=2):
+    """Return the last adjoint and forward problems that the back end gives the kernel."""
+    problems = {}
+
+    def record(problem, cancelled):
+        problems[problem.adjoint] = problem
+        return compiled_sum(problem, cancelled)
+
+    where = disc(0.125 + 0.0625j, [0.375, -0.125 + 0.25j], 0.8)
+    solve_on_disc(system, where, bits, moments, bytearray(1), record)
+    return problems[True], problems[False]
+
+
+def sites_of(points, symmetric):
+    """Return the sites of some Gaussian rationals, given as pairs."""
+    return find_sites(
+        lambda: acb_poly.from_roots([acb(x, y) for x, y in points])
+        if not symmetric
+        else acb_poly([c.real for c in acb_poly.from_roots([acb(x, y) for x, y in points]).coeffs()]),
+        len(points),
+        symmetric,
+    )
