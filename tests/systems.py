@@ -49,9 +49,13 @@ def posed_problems(system, bits, moments=2):
 def sites_of(points, symmetric):
     """Return the sites of some Gaussian rationals, given as pairs."""
     return find_sites(
-        lambda: acb_poly.from_roots([acb(x, y) for x, y in points])
-        if not symmetric
-        else acb_poly([c.real for c in acb_poly.from_roots([acb(x, y) for x, y in points]).coeffs()]),
+        lambda: (
+            acb_poly.from_roots([acb(x, y) for x, y in points])
+            if not symmetric
+            else acb_poly(
+                [c.real for c in acb_poly.from_roots([acb(x, y) for x, y in points]).coeffs()]
+            )
+        ),
         len(points),
         symmetric,
     )

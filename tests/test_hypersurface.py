@@ -84,7 +84,11 @@ def test_periods_follow_the_griffiths_dwork_relation():
 
 @pytest.mark.parametrize(
     ("equation", "pencil"),
-    [(CUBIC, ("x", "z")), (CUBIC_SURFACE, ("x + 2*y - w", "z + 3*w")), ("x*y - z*w", ("x", "y"))],
+    [
+        (CUBIC, ("x", "z")),
+        (CUBIC_SURFACE, ("x + 2*y - w", "z + 3*w")),
+        ("x*y - z*w", ("x - y", "z + w")),
+    ],
 )
 def test_another_pencil_gives_the_same_lattice(equation, pencil):
     X, Y = Hypersurface(equation), Hypersurface(equation, pencil=pencil)
@@ -156,7 +160,9 @@ def test_objects_pickle_with_their_bases():
     X = Hypersurface(CUBIC_SURFACE, pencil=("x + 2*y - w", "z + 3*w"))
     fibre = X.fibration().fibre()
     for original in (X, fibre):
-        assert overlap(pickle.loads(pickle.dumps(original)).period_matrix(), original.period_matrix())
+        assert overlap(
+            pickle.loads(pickle.dumps(original)).period_matrix(), original.period_matrix()
+        )
     copy = pickle.loads(pickle.dumps(X.fibration()))
     assert copy.vanishing_cycles() == X.fibration().vanishing_cycles()
 
@@ -168,7 +174,7 @@ def test_objects_pickle_with_their_bases():
         (lambda: Hypersurface("x^3 + y"), errors.EquationError, "homogeneous"),
         (lambda: Hypersurface("x^2 + 0.5*y^2"), errors.CoefficientError, "floating"),
         (lambda: Hypersurface(sum(GF(7)["x,y"].gens())), errors.CoefficientError, "characteristic"),
-        (lambda: Hypersurface("x^6+y^6+z^6+w^6+u^6"), errors.SizeLimitError, "256"),
+        (lambda: Hypersurface("x^6+y^6+z^6+w^6+u^6"), errors.SizeLimitError, "limit of 5"),
         (lambda: Hypersurface(CUBIC).period_matrix(0), errors.InvalidPrecisionError, "prec"),
         (lambda: Hypersurface(CUBIC).periods("x"), errors.FormError, "degree"),
         (lambda: Hypersurface(CUBIC).periods("x^3 + 1"), errors.FormError, "homogeneous"),

@@ -44,7 +44,9 @@ def terms_of(problem, variant):
 
 
 def squared_moduli(matrix):
-    return [x * x + y * y for x, y in zip(matrix.real.entries(), matrix.imag.entries(), strict=True)]
+    return [
+        x * x + y * y for x, y in zip(matrix.real.entries(), matrix.imag.entries(), strict=True)
+    ]
 
 
 def within(matrix, exponent, power, slope):
@@ -91,7 +93,7 @@ def test_a_useless_inverse_gives_a_large_residual_and_no_bound(variant):
     problem = replace(problem, inverse=DyadicMatrix([1, 5, -2] * 3, zeros, [-3] * 9), cut=-999)
     series = check_claims(problem, variant)
     adjoint = bounds.norms(dual, compiled_sum(dual, bytearray(1)))
-    assert bounds.error_exponent(problem, series, adjoint) is None
+    assert bounds.error_exponent(problem, bounds.norms(problem, series), adjoint) is None
 
 
 @each_variant
@@ -124,7 +126,10 @@ def test_kernel_and_twin_enclose_the_same_numbers(shape, variant):
     assert max(ours.error, theirs.error) <= 9 - bits
     tolerance = fmpq(2) ** ours.error + fmpq(2) ** theirs.error
     for x, y in zip(ours.sums.integers(), theirs.sums.integers(), strict=True):
-        assert abs(x * fmpq(2) ** ours.sums.exponent - y * fmpq(2) ** theirs.sums.exponent) <= tolerance
+        assert (
+            abs(x * fmpq(2) ** ours.sums.exponent - y * fmpq(2) ** theirs.sums.exponent)
+            <= tolerance
+        )
 
 
 def test_a_series_summed_in_chunks_gives_the_same_numbers():
@@ -148,7 +153,9 @@ def test_a_series_summed_in_chunks_gives_the_same_numbers():
 @each_variant
 @pytest.mark.parametrize(("size", "count"), [(1, 1), (3, 5), (5, 14)])
 def test_weighing_is_an_exact_product(size, count, variant):
-    solution = solve_on_disc(random_system(1, size, 2, 9), disc(0, [0.25, 0.25j], 1), 150, 3, bytearray(1))
+    solution = solve_on_disc(
+        random_system(1, size, 2, 9), disc(0, [0.25, 0.25j], 1), 150, 3, bytearray(1)
+    )
     random = Random(size)
     draws = [random.choice([0, 1, -1]) * random.getrandbits(170) for _ in range(4 * count * size)]
     a, b = weights = np.array(draws, dtype=object).reshape(2, count, 2, size)
@@ -170,7 +177,14 @@ def test_a_set_flag_cancels(summation):
 
 @pytest.mark.parametrize(
     "change",
-    [{"size": 3}, {"columns": 0}, {"slope": 1}, {"ports": [(2**18, 0)]}, {"left": []}, {"decay": 0.0}],
+    [
+        {"size": 3},
+        {"columns": 0},
+        {"slope": 1},
+        {"ports": [(2**18, 0)]},
+        {"left": []},
+        {"decay": 0.0},
+    ],
     ids=str,
 )
 def test_malformed_problems_are_refused(change):

@@ -1,1 +1,1 @@
-"""Exact algebra: Griffiths–Dwork reduction and connections. ``docs/method.rst`` has the formulas."""
+"""Griffiths–Dwork reduction and connections. ``docs/method.rst`` has the formulas."""

@@ -34,7 +34,9 @@ def multiplication_by_f(reducer: Reducer) -> tuple[PolynomialMatrix, Batch]:
     """
     staircase = reducer.staircase
     d, one = staircase.degree, reducer.one
-    remainders, divergences = _multiplication(reducer, {m: -c / d for m, c in reducer.euler.items()})
+    remainders, divergences = _multiplication(
+        reducer, {m: -c / d for m, c in reducer.euler.items()}
+    )
     shift = sum(staircase.weights)
     euler = [[((*m, 0), one * (staircase.degree_of(m) + shift) / d)] for m in staircase.basis]
     for key, part in reducer.batch(euler).items():

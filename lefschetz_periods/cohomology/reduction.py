@@ -10,7 +10,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lefschetz_periods.cohomology.scalars import Arithmetic, Matrix, Monomial, Polynomial
-from lefschetz_periods.cohomology.staircase import Generator, Staircase, derivative, monomials, times
+from lefschetz_periods.cohomology.staircase import (
+    Generator,
+    Staircase,
+    derivative,
+    monomials,
+    times,
+)
 
 Batch = dict[tuple[int, int], Matrix]
 """Polynomials, one a row: key ``(e, k)`` holds their coefficients of degree ``e`` in ``x`` and
@@ -100,7 +106,9 @@ class Reducer:
                     divergences[lowered, k] = coordinates * step.divergence
             if in_cohomology and divergences:
                 # A field of degree e - d + 1 is cohomologous to a multiple of Euler's field.
-                euler = self.multiples((m, self.euler) for m in monomials(staircase.weights, lowered))
+                euler = self.multiples(
+                    (m, self.euler) for m in monomials(staircase.weights, lowered)
+                )
                 for (_, k), divergence in divergences.items():
                     scaled = divergence / (lowered + sum(staircase.weights))
                     for (degree, power), part in euler.items():

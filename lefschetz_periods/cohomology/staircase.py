@@ -61,7 +61,9 @@ class Staircase:
         self._preferred = set(lower.basis) if lower else {()}
         self._splittings: dict[int, tuple[list[Generator], list[Monomial]]] = {}
         self.socle = sum(degree - 2 * weight for weight in weights)
-        self.basis = [m for e in range(self.socle + 1) for m in self.splitting(e)[1]]
+        self.basis: list[Monomial] = [
+            m for e in range(self.socle + 1) for m in self.splitting(e)[1]
+        ]
         beyond = range(max(0, self.socle + 1), self.socle + 1 + max(weights))
         if len(self.basis) != prod(degree // w - 1 for w in weights) or any(
             self.splitting(e)[1] for e in beyond
@@ -73,7 +75,7 @@ class Staircase:
         return sum(k * weight for k, weight in zip(monomial, self.weights, strict=False))
 
     def splitting(self, degree: int) -> tuple[list[Generator], list[Monomial]]:
-        """Return multiples of the partials, and monomials, that together are a basis in a degree."""
+        """Return multiples of the partials and monomials that, together, are a basis."""
         if degree not in self._splittings:
             self._splittings[degree] = self._split(degree)
         return self._splittings[degree]

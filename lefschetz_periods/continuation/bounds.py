@@ -16,13 +16,15 @@ class Norms(NamedTuple):
     residual: int
     defect: int
     """Of the initial condition."""
+    terms: int
+    """Their number, not its exponent."""
 
 
 def _sum_exponent(exponents: Iterable[int]) -> int:
     """Return an ``e`` with ``sum(2^x for x in exponents) <= 2^e``."""
     values = list(exponents)
     low = max(values) - 32
-    return low + sum(1 << max(0, x - low) for x in values).bit_length()
+    return low + (len(values) + sum(1 << x - low for x in values if x > low)).bit_length()
 
 
 def norms(problem: SeriesProblem, series: Series) -> Norms:
@@ -40,7 +42,7 @@ def norms(problem: SeriesProblem, series: Series) -> Norms:
     perturbation = coefficient + count.bit_length() - (-problem.slope // SLOPE_UNIT) + value
     residual = _sum_exponent([perturbation, *(e + row for e in series.residuals[1:])])
     defect = _sum_exponent([series.residuals[0] + row, coefficient + value])
-    return Norms(value, residual, defect)
+    return Norms(value, residual, defect, len(series.sizes))
 
 
 def adjoint_is_close(forward_value: int, adjoint: Norms) -> bool:
@@ -48,17 +50,16 @@ def adjoint_is_close(forward_value: int, adjoint: Norms) -> bool:
     return max(adjoint.defect + 1, adjoint.residual + forward_value) <= -3
 
 
-def error_exponent(problem: SeriesProblem, series: Series, adjoint: Norms) -> int | None:
-    """Bound the error in every entry of the sums of ``series``, or return None.
+def error_exponent(problem: SeriesProblem, forward: Norms, adjoint: Norms) -> int | None:
+    """Bound the error in every entry of the sums of a series, or return None.
 
     The series must start from the identity. Success proves that ``M`` is invertible on the disc.
     The bound also holds for the sums that give the moments.
     """
-    forward = norms(problem, series)
     drift = adjoint.value + forward.residual
     if not adjoint_is_close(forward.value, adjoint) or drift > -3:
         return None
     # With |Z M Y - 1| <= 1/2, the true solution is Y W with |W - 1| <= exp(2^(drift + 1)) - 1.
     propagated = forward.value + drift + 2
-    rounding = (len(series.sizes) * (1 + problem.moments)).bit_length() + 2 - problem.bits
+    rounding = (forward.terms * (1 + problem.moments)).bit_length() + 2 - problem.bits
     return max(propagated, rounding) + 1

@@ -5,11 +5,12 @@ The midpoints are added up in exact integers, and the radii on the side.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from math import comb
 
 import numpy as np
-from flint import acb, acb_mat, arb, arb_mat, fmpz_mat
+from flint import acb_mat, arb, arb_mat, fmpz_mat
 
 from lefschetz_periods.balls import (
     exponent_above,
@@ -69,17 +70,18 @@ def loop_integrals(
     result = acb_mat(moments * size, len(solutions))
     with working_precision(transport.bits):
         for (loop, k, a), x in np.ndenumerate(real):
-            middle = to_ball((x, imag[loop, k, a]), int(common[a]) + (k + 1) * unit)
+            middle = to_ball((x, int(imag[loop, k, a])), int(common[a]) + (k + 1) * unit)
             result[k * size + a, loop] = middle + square(radii[k * size + a, loop])
     return result
 
 
-def _loads(atlas: Atlas, monodromy: IntegralMonodromy, solutions: Sequence[fmpz_mat]) -> list[_Loads]:
+def _loads(
+    atlas: Atlas, monodromy: IntegralMonodromy, solutions: Sequence[fmpz_mat]
+) -> list[_Loads]:
     """Column ``2 i`` gets loop ``i``; column ``2 i + 1`` the conjugate of its mirrored part."""
     size, ports = solutions[0].nrows(), atlas.ports
     loads: list[_Loads] = [
-        defaultdict(lambda count=len(disc.ports): np.zeros((count, size), dtype=object))  # type: ignore[misc]
-        for disc in atlas.discs
+        defaultdict(partial(np.zeros, (len(disc.ports), size), object)) for disc in atlas.discs
     ]
     for i, (path, solution) in enumerate(zip(atlas.loops, solutions, strict=True)):
         entries = [0] + [ports[end.disc][start.disc] for start, end in pairwise(path)]
@@ -126,7 +128,7 @@ def _error(frame: Frame, disc: Disc, norm: arb, unit: int) -> list[arb]:
         local = power_of_two(solution.norm) * (norm * frame.drift + rounding)
         local += size * power_of_two(solution.error) * (norm + rounding)
         step = power_of_two(disc.scale + disc.exponent)
-        reach = abs(acb(to_ball(disc.centre, disc.exponent))) + step
+        reach = abs(to_ball(disc.centre, disc.exponent)) + step
         return [
             (local * step * reach**k * power_of_two(scale)).upper()
             for k in range(solution.moments)

@@ -73,7 +73,8 @@ def solve_on_disc(
         working = bits + adjoint.value + growth + slack
         problem = pose(False, working, -working - growth - 8)
         series = summation(problem, cancelled)
-        error, size = bounds.error_exponent(problem, series, adjoint), bounds.norms(problem, series).value
+        forward = bounds.norms(problem, series)
+        error, size = bounds.error_exponent(problem, forward, adjoint), forward.value
         if error is not None and error <= _TOLERANCE - bits:
             sums, merging = _merge(problem, series)
             return LocalSolution(sums, max(error, merging) + 1, size + 1, moments, expansion.scales)

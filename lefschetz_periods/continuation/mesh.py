@@ -7,6 +7,7 @@ homotopy classes of the paths, and :mod:`.bounds` the discs.
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import isqrt, log2
 
 import numpy as np
@@ -89,10 +90,13 @@ class Mesh:
             node = chain[-1]
             (x, y), (p, q) = node.point, last.point
             # Exact steps: the far end may be so far that doubles would stray from the segment.
-            step, length = int(node.clearance * 0.75), isqrt(squared_distance(node.point, last.point))
+            step, length = (
+                int(node.clearance * 0.75),
+                isqrt(squared_distance(node.point, last.point)),
+            )
             chain.append(self.add((x + (p - x) * step // length, y + (q - y) * step // length)))
         chain.append(last)
-        for u, v in zip(chain, chain[1:], strict=False):
+        for u, v in pairwise(chain):
             if u is not v and v not in u.neighbours:
                 u.neighbours.append(v)
                 v.neighbours.append(u)

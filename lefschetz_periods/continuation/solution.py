@@ -18,7 +18,7 @@ class LocalSolution:
     """A fundamental matrix ``diag(2^scales) * Y`` on a disc, in its local coordinate ``u``."""
 
     sums: Chunk
-    """At each port: ``Y``, and the integrals of ``u^k Y du`` from the centre, for ``k < moments``."""
+    """At each port: ``Y``, and its first ``moments`` integrals ``u^k Y du`` from the centre."""
     error: int
     """Every entry of those matrices is right within ``2^error``."""
     norm: int

@@ -47,7 +47,11 @@ class LinearSystem:
         zeros = [0] * self.size**2
         self._stacked = fmpz_mat(
             [
-                [x for side in (left, right) for x in (side[k].entries() if k < len(side) else zeros)]
+                [
+                    x
+                    for side in (left, right)
+                    for x in (side[k].entries() if k < len(side) else zeros)
+                ]
                 for k in range(self._degree + 1)
             ]
         )

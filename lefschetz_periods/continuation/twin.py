@@ -102,7 +102,9 @@ def python_sum(problem: SeriesProblem, cancelled: bytearray) -> Series:
     def solve(target: GaussianMatrix, n: int) -> GaussianMatrix:
         # Iterative refinement: each pass gains a window of bits.
         solution = target.times(0)
-        for _ in range((problem.bits + max(0, target.size() + inverse.size())) // problem.window + 2):
+        for _ in range(
+            (problem.bits + max(0, target.size() + inverse.size())) // problem.window + 2
+        ):
             solution += inverse @ (target + (leading @ solution).times(-1))
             solution = solution.rounded(weight(n) - problem.bits)
         return solution

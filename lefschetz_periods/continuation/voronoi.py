@@ -95,7 +95,11 @@ def voronoi_cell(site: Point, points: tuple[Point, ...]) -> list[Vertex]:
     sides = [(line, _meet(before, line)) for before, line in edges(lines)]
     p, q = site
     for other in sorted(points, key=lambda point: squared_distance(point, site))[1:]:
-        line = (2 * (p - other[0]), 2 * (q - other[1]), other[0] ** 2 + other[1] ** 2 - p * p - q * q)
+        line = (
+            2 * (p - other[0]),
+            2 * (q - other[1]),
+            other[0] ** 2 + other[1] ** 2 - p * p - q * q,
+        )
         inside = [line[0] * x + line[1] * y + line[2] * z >= 0 for _, (x, y, z) in sides]
         if all(inside):
             continue
@@ -124,7 +128,9 @@ def _nearest_vertex(sites: Sites, cells: list[list[Vertex]]) -> Vertex:
         zip(sites.points, cells, strict=True),
         key=lambda pair: (squared_distance(pair[0], (0, 0)), -pair[0][1]),
     )
-    ahead = [(x, y, z) for x, y, z in cell if x * p + y * q <= 0 and (y >= 0 or not sites.symmetric)]
+    ahead = [
+        (x, y, z) for x, y, z in cell if x * p + y * q <= 0 and (y >= 0 or not sites.symmetric)
+    ]
     return min(ahead, key=lambda v: (v[0] ** 2 + v[1] ** 2) // v[2] ** 2)
 
 

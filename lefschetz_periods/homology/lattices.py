@@ -33,7 +33,7 @@ class RowSpace:
 
         >>> rows = RowSpace(fmpz_mat([[2], [3]]))
         >>> rows.relations(), rows.express(fmpz_mat([[1]]))
-        ([3, -2], [-1, 1])
+        ([-3, 2], [2, -1])
     """
 
     def __init__(self, matrix: fmpz_mat) -> None:

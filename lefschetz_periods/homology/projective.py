@@ -8,7 +8,7 @@ from lefschetz_periods.homology.lattices import RowSpace, identity
 
 
 class ProjectiveHomology:
-    """A basis of ``H_n(X)``: one of the primitive lattice, then, if ``n`` is even, a class of degree 1."""
+    """A basis of ``H_n(X)``: primitive classes, and one of degree 1 if ``n`` is even."""
 
     gram: fmpz_mat
     """The intersection form, which is checked to be unimodular."""

@@ -85,7 +85,9 @@ class Thimbles:
         else:
             # A disc bundle at infinity closes these thimbles to a class of degree 1.
             glue = self._boundaries.express(-self.fibre.glue) * pair_with_basis
-        return AffineHomology(self.dimension, self.fibre.degree, self.cycles * pair_with_basis, glue)
+        return AffineHomology(
+            self.dimension, self.fibre.degree, self.cycles * pair_with_basis, glue
+        )
 
     def _extend_around_infinity(self) -> fmpz_mat:
         """Sweep the fibre's class of degree 1 along all the loops, in terms of thimbles."""

@@ -24,7 +24,7 @@ class Refinable:
         self._best: tuple[int, acb_mat] | None = None
 
     def __call__(self, bits: int) -> acb_mat:
-        """Return the matrix, with radii at most ``2^-bits`` times the largest entry of their row."""
+        """Return the matrix, with radii within ``2^-bits`` of the largest entry of their row."""
         failure = None
         for _ in range(_ATTEMPTS):
             if self._best is not None and self._best[0] >= bits:

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 class Thimble(NamedTuple):
-    """The cycle ``vanishing_cycle``, swept along a path from ``critical_value`` to the base point."""
+    """A vanishing cycle, swept along a path from its critical value to the base point."""
 
     critical_value: Any
     vanishing_cycle: Any
@@ -44,7 +44,7 @@ class Thimble(NamedTuple):
     """A polygon from the base point: along the path, around the critical value, and back."""
 
 
-class LefschetzFibration(SageObject):  # type: ignore[misc]
+class LefschetzFibration(SageObject):
     """The sections ``l = t m`` of a hypersurface. Get it from ``Hypersurface.fibration()``.
 
     The lists that it returns share one order: the counterclockwise one of a distinguished system
@@ -201,6 +201,7 @@ class LefschetzFibration(SageObject):  # type: ignore[misc]
         t = QQ["t"].gen()
         if not self._level.critical_count:
             return matrix(t.parent().fraction_field(), 0, 0, immutable=True)
+        left: Any
         left, right = (
             sum(integer_matrix(c) * (t - self.basepoint()) ** k for k, c in enumerate(side))
             for side in (self._level.system.left, self._level.system.right)

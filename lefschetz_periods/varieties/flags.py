@@ -23,7 +23,7 @@ _PRIMES = (2**61 - 1, 2**62 - 57)
 _ATTEMPTS = 400
 _ATTEMPTS_WITH_PENCIL = 60
 # Pricing a pencil costs about a tenth of using it, so a fair one ends the search.
-_FAIR_PRICE = 1.15
+_FAIR_PRICE = 1.25
 _CANDIDATES = 4
 _DRAWS = 16
 
@@ -48,7 +48,9 @@ class Flag:
         terms = exact_terms(self.rewrite([polynomial])[0])
         weights = (1,) * (self.forms.nrows() - 1)
         # A pencil may be Lefschetz while its reduction is not; hardly so for two large primes.
-        first, second = (AffineEquation(terms, weights, int(polynomial.degree()), p) for p in _PRIMES)
+        first, second = (
+            AffineEquation(terms, weights, int(polynomial.degree()), p) for p in _PRIMES
+        )
         try:
             return build_tower(first, ncpus)
         except PencilError:

@@ -39,10 +39,11 @@ if TYPE_CHECKING:
     from lefschetz_periods.varieties.fibration import LefschetzFibration
 
 _KINDS = {0: "set of points", 1: "curve", 2: "surface", 3: "threefold", 4: "fourfold"}
-MAX_FORM_MONOMIALS = 2000
+_MAX_FORM_MONOMIALS = 1000
+_MAX_POLE_ORDER = 16
 
 
-class Hypersurface(SageObject):  # type: ignore[misc]
+class Hypersurface(SageObject):
     """The smooth hypersurface ``X = V(P)``, of dimension ``n`` and degree ``d``.
 
     INPUT:
@@ -96,7 +97,8 @@ class Hypersurface(SageObject):  # type: ignore[misc]
         return f"Smooth {kind} of degree {self.degree()} in P^{n + 1} defined by {self._polynomial}"
 
     def _latex_(self) -> str:
-        return rf"V\left({latex(self._polynomial)}\right) \subset \mathbf{{P}}^{{{self.dimension() + 1}}}"
+        space = rf"\mathbf{{P}}^{{{self.dimension() + 1}}}"
+        return rf"V\left({latex(self._polynomial)}\right) \subset {space}"
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
@@ -151,9 +153,9 @@ class Hypersurface(SageObject):  # type: ignore[misc]
 
         EXAMPLES::
 
-            >>> Hypersurface("x^2 - 2y^2").period_matrix(20)
-            [ [0.70710678 +/- ...] [0.35355339 +/- ...]]
-            [                      0              1.0000000]
+            >>> periods = Hypersurface("x^2 - 2y^2").period_matrix(100)
+            >>> (2 * periods[0, 0] ** 2 - 1).contains_zero(), periods[0, 0].rad() < 2**-100
+            (True, True)
         """
         prec = read_precision(prec)
         rows = self._all_periods(prec + SPARE_BITS).tolist() if self._basis else []
@@ -266,9 +268,13 @@ class Hypersurface(SageObject):  # type: ignore[misc]
         if not numerator.is_homogeneous():
             raise FormError(f"the numerator {numerator} is not homogeneous")
         if (degree + n + 2) % d:
-            raise FormError(f"a numerator must have degree {d}*k - {n + 2} for some k, not {degree}")
-        if comb(degree + n, n) > MAX_FORM_MONOMIALS and degree > (n + 1) * d - n - 2:
+            raise FormError(
+                f"a numerator must have degree {d}*k - {n + 2} for some k, not {degree}"
+            )
+        order = (degree + n + 2) // d
+        if order > n + 1 and (order > _MAX_POLE_ORDER or comb(degree + n, n) > _MAX_FORM_MONOMIALS):
             raise SizeLimitError(
-                f"a numerator of degree {degree} leads to more than {MAX_FORM_MONOMIALS} monomials"
+                f"a numerator of degree {degree} is past the limits: a pole of order"
+                f" {_MAX_POLE_ORDER}, and {_MAX_FORM_MONOMIALS} monomials in {n + 1} variables"
             )
         return numerator

@@ -33,7 +33,9 @@ class Residues:
         forms = self._affine_forms(numerators)
         # It has its own retries, since a retry of the whole would also integrate anew.
         guard = 64 + 24 * (self.level.staircase.socle + self.level.equation.degree)
-        reduced = Refinable(lambda bits: acb_mat(self._coordinates(forms, bits)), guard, "reduction")
+        reduced = Refinable(
+            lambda bits: acb_mat(self._coordinates(forms, bits)), guard, "reduction"
+        )
 
         def compute(bits: int) -> acb_mat:
             affine, coordinates = self.level.periods(bits), reduced(bits + 32)
@@ -60,7 +62,10 @@ class Residues:
         equation, jacobian = self.level.equation, 1 / self.flag.forms.det()
         shift = 1 + sum(equation.weights)
         return [
-            ((int(numerator.degree()) + shift) // equation.degree, exact_terms(jacobian * numerator))
+            (
+                (int(numerator.degree()) + shift) // equation.degree,
+                exact_terms(jacobian * numerator),
+            )
             for numerator in self.flag.rewrite(list(numerators))
         ]
 

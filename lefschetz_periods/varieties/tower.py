@@ -91,7 +91,9 @@ class Pencil:
                 "a fibre has a singularity worse than one node",
             )
         self.periods = Refinable(
-            self._periods, 20 + 4 * self.size.bit_length() + self.size // 2, f"pencil of rank {self.size}"
+            self._periods,
+            20 + 4 * self.size.bit_length() + self.size // 2,
+            f"pencil of rank {self.size}",
         )
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
@@ -186,7 +188,9 @@ class Pencil:
         with working_precision(2 * bits):
             q = self.discriminant()
             primitive = ((q * (1 / q[0])) ** ((len(self.equation.weights) - 3) // 2)).integral()
-            return acb_mat([[-initial * primitive(values[places.index(p)]) for p in sorted(places)]])
+            return acb_mat(
+                [[-initial * primitive(values[places.index(p)]) for p in sorted(places)]]
+            )
 
 
 Level = Points | Pencil

@@ -22,6 +22,12 @@ inline T nearest(T x) {
     return (x + ROUNDER) - ROUNDER;
 }
 
+// The integer nearest to value / divisor, for a quotient below 2^25 and a divisor below 2^20. The
+// quarter keeps it off ties, which fused and separate multiplications would break differently.
+inline Octet nearest_quotient(Octet value, double reciprocal) {
+    return nearest((value + 0.25) * reciprocal);
+}
+
 struct Radix {
     int bits;
     double base, inverse;

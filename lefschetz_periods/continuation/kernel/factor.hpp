@@ -161,7 +161,7 @@ class DividedFactor {
             for (long b = 0; b < blocks; b++) {
                 Octet& remainder = *(Octet*)&remainders_[8 * b];
                 const Octet value = remainder * radix.base + widen(&digits_[s][8 * (b * length + p)]);
-                const Octet quotient = nearest(value * reciprocal);
+                const Octet quotient = nearest_quotient(value, reciprocal);
                 remainder = value - quotient * divisor;
                 *(Octet*)&out[8 * (b * length + p)] = quotient;
             }

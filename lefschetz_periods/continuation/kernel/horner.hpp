@@ -105,7 +105,7 @@ class Evaluator {
         for (long p = used - 1; p >= 0; p--)
             for (int part = 0; part < 2; part++) {
                 const Octet value = remainders[part] * base + widen(digits + 16 * p + 8 * part);
-                const Octet quotient = nearest(value * reciprocal);
+                const Octet quotient = nearest_quotient(value, reciprocal);
                 remainders[part] = value - quotient * divisor;
                 out[2 * p + part] = quotient;
             }

@@ -1,0 +1,154 @@
+"""Print the figures of docs/performance.rst. Run it on an idle machine.
+
+    python benchmarks/run.py                      # the table, without the quintic threefold
+    python benchmarks/run.py --all                # with it
+    python benchmarks/run.py --peer-python PATH   # time the peers too, with that interpreter
+    python benchmarks/run.py threads spread precision interrupt
+
+Each measurement is one run in a new process.
+"""
+
+import argparse
+import json
+import signal
+import statistics
+import subprocess
+import sys
+import time
+from itertools import combinations_with_replacement
+from pathlib import Path
+from random import Random
+
+HERE = Path(__file__).resolve().parent
+GENERIC = json.loads((HERE.parent / "tests" / "data" / "generic.json").read_text())
+EQUATIONS = {case["name"]: case["equation"] for case in GENERIC["cases"]}
+PEER_SECONDS = 900
+
+# Case, bits, threads.
+TABLE = [
+    ("cubic_curve", 1000, 1),
+    ("quartic_curve", 1000, 1),
+    ("cubic_surface", 1000, 1),
+    ("quartic_surface", 1000, 1),
+    ("quartic_surface", 200, 1),
+    ("cubic_fourfold", 1000, 2),
+    ("quintic_surface", 333, 2),
+    ("quartic_threefold", 333, 2),
+    ("quintic_threefold", 64, 2),
+]
+# CPU-seconds at 1000 bits on other machines; docs/performance.rst gives the sources.
+QUOTED = {
+    "cubic_curve": {"lefschetz-family": 39},
+    "quartic_curve": {"lefschetz-family": 611, "riemann-surface": 72},
+    "cubic_surface": {"lefschetz-family": 309},
+    "quartic_surface": {"lefschetz-family": 36_000},
+    "cubic_fourfold": {"lefschetz-family": 720_000},
+}
+
+
+def measure(equation: str, bits: int, ncpus: int = 1, check: bool = False) -> dict[str, float]:
+    options = ["--ncpus", str(ncpus), *["--check"] * check, "--", equation, str(bits)]
+    return json.loads(subprocess.check_output([sys.executable, HERE / "measure.py", *options]))
+
+
+def calibration() -> float:
+    """A figure by which to compare machines."""
+    start = time.process_time()
+    for _ in range(10):
+        pow(3, 2**4096 + 1, 2**4096 - 1155)
+    return time.process_time() - start
+
+
+def compare(peer: str, case: str, ours: float, python: str | None, slowness: float) -> str:
+    """Describe a peer's time: measured if it should finish within the limit, else quoted."""
+    seconds, source = QUOTED[case][peer], "quoted"
+    if python and seconds * slowness < PEER_SECONDS:
+        command = [python, HERE / "peers.py", peer, case, "1000"]
+        try:
+            output = subprocess.check_output(command, timeout=PEER_SECONDS)
+            seconds, source = json.loads(output)["cpu_seconds"], "measured"
+        except subprocess.TimeoutExpired:
+            source = "quoted, as it did not finish here"
+    return f"{peer} {seconds:.0f} s ({source}): {seconds / ours:.0f} times"
+
+
+def table(arguments: argparse.Namespace) -> None:
+    seconds = calibration()
+    print(f"Calibration: {seconds:.2f} s, against 1.36 s on the machine of the quoted figures")
+    print(f"{'case':18} {'bits':>5} {'threads':>7} {'CPU s':>8} {'wall s':>8} {'MB':>6}  peers")
+    for case, bits, ncpus in TABLE if arguments.all else TABLE[:-1]:
+        run = measure(EQUATIONS[case], bits, ncpus, check=True)
+        peers = QUOTED.get(case, {}) if bits == 1000 else {}
+        notes = [compare(p, case, run["cpu"], arguments.peer_python, seconds / 1.36) for p in peers]
+        figures = f"{run['cpu']:8.2f} {run['wall']:8.2f} {run['megabytes']:6.0f}"
+        print(f"{case:18} {bits:5} {ncpus:7} {figures}  {'; '.join(notes)}", flush=True)
+
+
+def threads(_: argparse.Namespace) -> None:
+    one, two = (measure(EQUATIONS["quartic_surface"], 1000, ncpus) for ncpus in (1, 2))
+    print(
+        f"Quartic surface at 1000 bits: {one['wall']:.1f} s on one thread, {two['wall']:.1f} s on"
+        f" two ({one['wall'] / two['wall']:.2f} times), {two['megabytes_above_sage']:.0f} MB above"
+        " Sage"
+    )
+
+
+def spread(_: argparse.Namespace) -> None:
+    random, times = Random(0), []
+    for _attempt in range(20):
+        monomials = combinations_with_replacement("xyzw", 4)
+        equation = " + ".join(f"({random.randint(-20, 20)})*{'*'.join(m)}" for m in monomials)
+        times.append(measure(equation, 200)["cpu"])
+    print(
+        f"20 random quartic surfaces at 200 bits: least {min(times):.1f}, median"
+        f" {statistics.median(times):.1f}, most {max(times):.1f} CPU-seconds"
+    )
+
+
+def precision(_: argparse.Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    for case, highest in (("quartic_curve", 5), ("cubic_surface", 5), ("quartic_surface", 3)):
+        bits = [100, 300, 1000, 3000, 10_000][:highest]
+        times = [measure(EQUATIONS[case], b)["cpu"] for b in bits]
+        print(case, *(f"{b} bits {t:.2f} s" for b, t in zip(bits, times, strict=True)), sep=", ")
+        axes.loglog(bits, times, "o-", label=case.replace("_", " "))
+    axes.loglog([2000, 10_000], [1, 25], "k:", label="slope of the square")
+    axes.set(xlabel="bits", ylabel="CPU-seconds")
+    axes.legend()
+    figure.savefig(HERE.parent / "docs" / "precision.png", dpi=110)
+
+
+def interrupt(_: argparse.Namespace) -> None:
+    command = [sys.executable, "-m", "lefschetz_periods", "periods", "--digits", "1000"]
+    delays = []
+    for seconds in (6, 9, 12):
+        with subprocess.Popen([*command, "x^4+y^4+z^4+w^4"], stderr=subprocess.DEVNULL) as process:
+            time.sleep(seconds)
+            start = time.perf_counter()
+            process.send_signal(signal.SIGINT)
+            if process.wait() != 130:
+                raise RuntimeError("the command did not end by Ctrl-C")
+            delays.append(time.perf_counter() - start)
+    print(f"From Ctrl-C to the end of the process: at most {max(delays):.2f} s")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (table, threads, spread, precision, interrupt)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", default=["table"], help=", ".join(parts))
+    parser.add_argument("--all", action="store_true", help="include the quintic threefold")
+    parser.add_argument("--peer-python", help="an interpreter that has the peers")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    for name in arguments.parts:
+        parts[name](arguments)
+
+
+if __name__ == "__main__":
+    main()
