@@ -78,6 +78,7 @@ def test_the_certificate_rejects_wrong_loops():
     for wrong in (
         replace(atlas, loops=(b, a, *rest), encircled=(q, p, *others)),
         replace(atlas, loops=(a[::-1], b, *rest)),
+        replace(atlas, loops=(a[1:], b, *rest)),
         replace(atlas, encircled=(q, p, *others)),
         replace(atlas, discs=(atlas.discs[0], swollen, *atlas.discs[2:])),
     ):

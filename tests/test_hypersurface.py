@@ -4,6 +4,7 @@ import pickle
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 from flint import acb_mat
@@ -59,6 +60,28 @@ def test_more_bits_reuse_the_homology(monkeypatch):
     check_accuracy(sharp, 400)
     assert overlap(rough, sharp)
     check_accuracy(X.period_matrix(100), 100)
+
+
+@pytest.mark.parametrize(("height", "side"), [(7, 1), (2, -1)])
+def test_points_on_a_rounding_threshold_keep_their_order(height, side):
+    x, y, z = QQ["x,y,z"].gens()
+    a = (1 - QQ(Fraction(0.7390851332151607))) / 2**23 + QQ(side) / (3 * 2**300)
+    P = (x - a * z) * ((x - a * z) ** 2 + height * z**2) + y**3 + x * y * z + 3 * y * z**2
+    X = Hypersurface(P)
+    rough = X.holomorphic_periods(20)
+    assert overlap(rough, X.holomorphic_periods(500))
+    assert overlap(rough, Hypersurface(P).holomorphic_periods(500))
+
+
+def test_thimbles_of_a_quadric_have_the_periods_of_their_extension():
+    # The fibres' one period y is constant, so a thimble has the period y * (b - c).
+    X = Hypersurface("x^2 + y^2 + 3*z^2 - w^2", pencil=("z", "w"))
+    fibration, field = X.fibration(), ComplexBallField(60)
+    (extension,), y = fibration.extensions(), fibration.fibre_periods(60)[0, 0]
+    lengths = [field(fibration.basepoint() - c) for c in fibration.critical_values()]
+    affine = X._residues.level.periods(60)[0, 0]
+    total = y * sum(a * length for a, length in zip(extension, lengths, strict=True))
+    assert abs(complex(total) - complex(affine)) < 1e-12 < abs(complex(total))
 
 
 def test_holomorphic_periods_are_the_first_rows():

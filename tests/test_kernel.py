@@ -14,10 +14,12 @@ from lefschetz_periods.continuation import bounds, twin
 from lefschetz_periods.continuation.local import solve_on_disc
 from lefschetz_periods.continuation.series import (
     SLOPE_UNIT,
+    Chunk,
     DyadicMatrix,
     compiled_sum,
     instruction_sets,
 )
+from lefschetz_periods.continuation.solution import LocalSolution
 
 # Size, degree, bits of the coefficients, bits of accuracy. Past 400 bits a term takes several
 # windows, and past size 12 the factors are sliced.
@@ -167,6 +169,14 @@ def test_weighing_is_an_exact_product(size, count, variant):
     expected = [apply(0, a) - apply(1, b), apply(0, b) + apply(1, a)]
     assert solution.weigh(weights, variant).tolist() == np.array(expected).tolist()
     assert not solution.weigh(0 * weights, variant).any()
+
+
+def test_weighing_carries_in_time_at_the_highest_precision():
+    digit = 2**18 - 1
+    x = sum(digit << 19 * k for k in range(5400))
+    solution = LocalSolution(Chunk.pack([x] * (4 * 2 * 2 * 9), 0), 0, 0, 1, [0] * 3)
+    weights = np.array([x] * 12 + [-x] * 12, dtype=object).reshape(2, 1, 4, 3)
+    assert solution.weigh(weights).ravel().tolist() == [24 * x * x] * 3 + [0] * 3
 
 
 @pytest.mark.parametrize("summation", [compiled_sum, twin.python_sum])

@@ -37,6 +37,14 @@ def isolate(polynomial: Callable[[], acb_poly], degree: int, bits: int) -> list[
     raise PrecisionError("the roots of a polynomial could not be told apart")
 
 
+def match(roots: list[acb], references: list[acb]) -> list[acb]:
+    """Put balls around all the roots in the order of other balls, which hold one root each."""
+    matches = [[root for root in roots if root.overlaps(reference)] for reference in references]
+    if any(len(candidates) != 1 for candidates in matches):
+        raise PrecisionError("two sets of roots could not be matched")
+    return [root for (root,) in matches]
+
+
 def least_gap(roots: list[acb]) -> arb:
     """Return a lower bound on the distance between any two balls."""
     with working_precision(64):

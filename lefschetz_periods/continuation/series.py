@@ -17,6 +17,7 @@ from typing import NamedTuple
 from flint import fmpz
 
 from lefschetz_periods.continuation import _kernel
+from lefschetz_periods.errors import SizeLimitError
 
 PORT_BITS = 18
 SLOPE_UNIT = 1024
@@ -128,7 +129,10 @@ def compiled_sum(
     problem: SeriesProblem, cancelled: bytearray, instruction_set: str | None = None
 ) -> Series:
     """Run the compiled kernel, which releases the GIL."""
-    sizes, residuals, chunks = _kernel.sum_series(
-        problem, instruction_set or instruction_sets()[0], cancelled
-    )
+    try:
+        sizes, residuals, chunks = _kernel.sum_series(
+            problem, instruction_set or instruction_sets()[0], cancelled
+        )
+    except OverflowError as error:
+        raise SizeLimitError(f"{error}, at {problem.bits} bits") from None
     return Series(sizes, residuals, [Chunk(*chunk) for chunk in chunks])

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 
-from lefschetz_periods.continuation.atlas import Atlas
+from lefschetz_periods.continuation.atlas import Atlas, Chart
 from lefschetz_periods.continuation.disc import Point, squared_distance
 from lefschetz_periods.continuation.sites import Sites
 from lefschetz_periods.errors import CertificationError
@@ -18,6 +18,7 @@ from lefschetz_periods.errors import CertificationError
 
 def certify(atlas: Atlas, sites: Sites) -> None:
     """Check the loops of an atlas exactly, or raise :class:`CertificationError`."""
+    _check_joints(atlas, sites.symmetric)
     # The paths stay in the discs, so they cannot pass between a site and its singular point.
     for disc in atlas.discs:
         if any(squared_distance(disc.centre, p) <= (disc.radius + 2) ** 2 for p in sites.points):
@@ -52,6 +53,23 @@ def certify(atlas: Atlas, sites: Sites) -> None:
     boundary = list(range(len(feet), 0, -1))
     if not any(product == boundary[k:] + boundary[:k] for k in range(len(feet))):
         raise CertificationError("the product of the loops does not go around all singular points")
+
+
+def _check_joints(atlas: Atlas, symmetric: bool) -> None:
+    """Check that charts meet where the paths pass from one to the next."""
+    discs, ports, home = atlas.discs, atlas.ports, Chart(0, False)
+    joined = discs[0].ports[0] == (0, 0)
+    for i, links in enumerate(ports):
+        for j, port in links.items():
+            point = discs[i].ports[port]
+            joined &= (
+                (symmetric and point[1] == 0) if i == j else point == discs[j].ports[ports[j][i]]
+            )
+    for path in atlas.loops:
+        joined &= path[0] == path[-1] == home
+        joined &= all((a.disc == b.disc) == (a.mirrored != b.mirrored) for a, b in pairwise(path))
+    if not joined:
+        raise CertificationError("two charts of the atlas do not meet")
 
 
 def _reduce(letters: Iterable[int]) -> list[int]:

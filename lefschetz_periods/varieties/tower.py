@@ -8,7 +8,7 @@ from functools import cached_property
 
 from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly, fmpz_mat, nmod_poly
 
-from lefschetz_periods.balls import working_precision
+from lefschetz_periods.balls import power_of_two, square, working_precision
 from lefschetz_periods.cohomology.connection import (
     clear_denominators,
     determinant,
@@ -19,10 +19,11 @@ from lefschetz_periods.cohomology.reduction import Reducer
 from lefschetz_periods.cohomology.scalars import RATIONALS, modulo
 from lefschetz_periods.cohomology.staircase import Staircase
 from lefschetz_periods.continuation.atlas import Atlas, plan
+from lefschetz_periods.continuation.disc import to_ball
 from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
 from lefschetz_periods.continuation.pricing import relative_price
-from lefschetz_periods.continuation.roots import isolate
+from lefschetz_periods.continuation.roots import isolate, match
 from lefschetz_periods.continuation.sites import Sites, find_sites, round_roots
 from lefschetz_periods.continuation.system import LinearSystem
 from lefschetz_periods.continuation.transport import transport
@@ -61,11 +62,16 @@ class Points:
         terms = ball_terms(self.equation.terms)
         return acb_poly([terms.get((k,), 0) for k in range(self.homology.degree + 1)])
 
+    @cached_property
+    def _ordered_roots(self) -> list[acb]:
+        """Rough roots, sorted once, so that the basis cannot change with the precision."""
+        roots = isolate(self._polynomial, self.homology.degree, 64)
+        places = round_roots(roots)[0]
+        return [roots[places.index(place)] for place in sorted(places)]
+
     def _periods(self, bits: int) -> acb_mat:
         roots = isolate(self._polynomial, self.homology.degree, max(64, bits))
-        # The rounded roots do not depend on the precision, so neither does the order.
-        places = round_roots(roots)[0]
-        roots = [roots[places.index(place)] for place in sorted(places)]
+        roots = match(roots, self._ordered_roots)
         with working_precision(2 * bits):
             slope = self._polynomial().derivative()
             residues = [[root**k / slope(root) for root in roots] for (k,) in self.staircase.basis]
@@ -183,14 +189,16 @@ class Pencil:
     def _quadric_moments(self, bits: int) -> acb_mat:
         """Integrate the one period of the fibre, which is a power of the discriminant."""
         initial = self.fibre.periods(bits)[0, 0]
-        values = isolate(self.discriminant, 2, bits + 64)
-        places = round_roots(values)[0]
+        unit = self.sites.exponent
+        with working_precision(2 * bits + 1024):
+            boxes = [
+                to_ball(p, unit) + square(power_of_two(unit + 1)) for p in self.atlas.encircled
+            ]
+        values = match(isolate(self.discriminant, 2, bits + 64), boxes)
         with working_precision(2 * bits):
             q = self.discriminant()
             primitive = ((q * (1 / q[0])) ** ((len(self.equation.weights) - 3) // 2)).integral()
-            return acb_mat(
-                [[-initial * primitive(values[places.index(p)]) for p in sorted(places)]]
-            )
+            return acb_mat([[-initial * primitive(value) for value in values]])
 
 
 Level = Points | Pencil

@@ -72,9 +72,9 @@ struct Source {
 // Strips cover the rows in order; then again for the next slice of blocks, and so on. A slice of a
 // large factor is narrow enough that the digits which it meets stay in the first-level cache.
 template <class SpanOfBlock>
-std::vector<Strip> make_strips(Source shape, int lags, SpanOfBlock span) {
+std::vector<Strip> make_strips(Source shape, int lags, SpanOfBlock span, int slice = 0) {
     const int count = ceil_div(shape.rows, STRIP_ROWS), blocks = lags * shape.inputs;
-    const int slice = shape.rows > 12 ? SLICE : blocks;
+    if (slice == 0) slice = shape.rows > 12 ? SLICE : blocks;
     std::vector<Strip> strips;
     for (int first = 0; first < blocks; first += slice)
         for (int s = 0, row = 0; s < count; s++, row += strips.back().rows) {

@@ -151,6 +151,8 @@ PyObject* guarded(Body body) {
         PyErr_SetString(PyExc_InterruptedError, "the summation was cancelled");
     } catch (const std::bad_alloc&) {
         PyErr_NoMemory();
+    } catch (const std::length_error& error) {
+        PyErr_SetString(PyExc_OverflowError, error.what());
     } catch (const std::exception& error) {
         PyErr_SetString(PyExc_ValueError, error.what());
     }

@@ -3,9 +3,14 @@
 #pragma once
 
 #include <atomic>
+#include <cfloat>
 #include <cstdint>
 #include <stdexcept>
 #include <vector>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || FLT_EVAL_METHOD != 0
+#error "The proofs of the kernel need doubles that round as written."
+#endif
 
 namespace kernel {
 

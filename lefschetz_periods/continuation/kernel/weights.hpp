@@ -18,7 +18,10 @@ inline Integer read_bytes(const unsigned char* bytes, long width) {
 
 inline Chunk weigh(const Weighing& job) {
     const long inputs = job.ports * job.size, columns = job.moments * job.size;
-    const Radix radix = choose_radix([&](int bits) { return 2 * inputs * (8 * job.width / bits + 2); }, 0);
+    // Long sums need a carry after every few inputs.
+    const int slice = std::max(1L, 2000 / job.width);
+    auto products = [&](int bits) { return 2 * slice * (8 * job.width / bits + 2); };
+    const Radix radix = choose_radix(products, 0);
 
     Panel sums, out;
     sums.reset(inputs, columns, {0, ceil_div(8 * job.width + 2, radix.bits)});
@@ -35,20 +38,23 @@ inline Chunk weigh(const Weighing& job) {
     }
 
     const Source source{&job.weights, 1, job.count, int(inputs), false};
-    const auto strips = make_strips(source, 1, [&](const Strip& strip, const Block& block) {
+    auto span_of_block = [&](const Strip& strip, const Block& block) {
         return source.span(strip, block, radix.bits, 0, 0);
-    });
+    };
+    const auto strips = make_strips(source, 1, span_of_block, slice);
     const Panel* panels[] = {&sums};
     const Span span{0, product_span(strips, panels).high};
-    out.reset(job.count, columns, {0, span.high + 2});
+    out.reset(job.count, columns, {0, span.high + 6});
+    out.span.high = 0;
     std::vector<Reach> reaches;
     for (const Strip& strip : strips) {
+        if (strip.first_row == 0) out.extend(span);
         const std::vector<float> stored = source.digits(strip, radix.bits);
         const std::vector<double> digits(stored.begin(), stored.end());
         const double* data = digits.data();
         multiply(&strip, &data, 1, panels, span, out, reaches);
+        if (strip.first_row + strip.rows == job.count) out.carry(radix, 0);
     }
-    out.carry(radix, 0);
 
     Chunk chunk{0, 0, (out.span.high * radix.bits) / 8 + 2, {}};
     chunk.bytes.resize(2 * job.count * columns * chunk.width);
