@@ -45,7 +45,7 @@ def monomial(exponents):
         *((n, d, PREC) for n, degrees in DEGREES.items() for d in degrees),
         pytest.param(2, 5, PREC, marks=pytest.mark.slow),
         pytest.param(3, 4, PREC, marks=pytest.mark.slow),
-        pytest.param(3, 5, 64, marks=pytest.mark.slow),
+        pytest.param(3, 5, 64, marks=pytest.mark.huge),
     ],
 )
 def test_period_matrix_matches_gamma_values(n, d, prec):

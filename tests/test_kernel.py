@@ -108,6 +108,16 @@ def test_digits_of_the_worst_size_and_sign_do_not_overflow(variant):
         check_claims(replace(problem, right=[heavy] * 2, initial=heavy, cut=-999), variant)
 
 
+@each_variant
+def test_a_large_factor_is_carried_between_its_slices(variant):
+    _, problem = problems((14, 1, 8, 250))
+    digits = sum((2**21 - 1) << 22 * k for k in range(14))
+    heavy = DyadicMatrix([digits] * 196, [digits] * 196, [-14 * 22] * 196)
+    column = DyadicMatrix([digits] * 14, [digits] * 14, [-14 * 22] * 14)
+    changes = {"right": [heavy] * 16, "initial": column, "columns": 1, "cut": -999, "decay": 50.0}
+    check_claims(replace(problem, **changes), variant)
+
+
 @each_shape
 def test_variants_agree_bit_for_bit(shape):
     for problem in problems(shape):

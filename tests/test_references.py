@@ -28,7 +28,8 @@ QUICK_PICARD_RANKS = (1, 10, 17)
 def generic_cases():
     for case in load_data("generic")["cases"]:
         name = case["name"]
-        marks = [pytest.mark.slow] if name in SLOW_CASES else []
+        marker = pytest.mark.huge if name == "quintic_threefold" else pytest.mark.slow
+        marks = [marker] if name in SLOW_CASES else []
         yield pytest.param(case, SLOW_CASES.get(name, PREC), id=name, marks=marks)
 
 

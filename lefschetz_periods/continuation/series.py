@@ -63,7 +63,7 @@ class SeriesProblem:
     ports: Sequence[tuple[int, int]] = ()
     """The points ``(a + b I) / 2^18`` of the disc at which to sum the series."""
     moments: int = 0
-    memory: int = 1 << 25
+    memory: int = 1 << 27
     """The bytes of terms to hold before summing them into a chunk."""
 
 

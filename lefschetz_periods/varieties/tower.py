@@ -96,11 +96,10 @@ class Pencil:
                 self.critical_count,
                 "a fibre has a singularity worse than one node",
             )
-        self.periods = Refinable(
-            self._periods,
-            20 + 4 * self.size.bit_length() + self.size // 2,
-            f"pencil of rank {self.size}",
-        )
+        guard = 14 + int(
+            10.5 * self.size**0.5
+        )  # A little above the losses seen on dense equations.
+        self.periods = Refinable(self._periods, guard, f"pencil of rank {self.size}")
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
     @cached_property

@@ -1,5 +1,4 @@
 // The arithmetic of the kernel. Each instruction set includes it in a namespace of its own.
-// clang-format off
 #include "digits.hpp"
 #include "panel.hpp"
 #include "factor.hpp"

@@ -33,9 +33,12 @@ struct Radix {
     double base, inverse;
     // The largest digit that two parallel carry passes leave of sums below 2^53.
     double largest;
+    double capacity = 0;  // The products that may fall on one digit between two carries.
 
     explicit Radix(int b)
-        : bits(b), base(std::ldexp(1.0, b)), inverse(1 / base),
+        : bits(b),
+          base(std::ldexp(1.0, b)),
+          inverse(1 / base),
           largest(base / 2 + std::ldexp(1.0, 53 - 2 * b) + 2) {}
 };
 
@@ -48,9 +51,9 @@ Radix choose_radix(Count products, double excess) {
     // Narrower digits only make more products, so the last count rules some widths out.
     double count = 0;
     for (int bits = MAX_RADIX; bits >= MIN_RADIX; bits--) {
-        const Radix radix(bits);
-        const double most = std::ldexp(1.0, 53) / ((radix.base + excess) / 2 * radix.largest) - 2;
-        if (count <= most && (count = products(bits)) <= most) return radix;
+        Radix radix(bits);
+        radix.capacity = std::ldexp(1.0, 53) / ((radix.base + excess) / 2 * radix.largest) - 2;
+        if (count <= radix.capacity && (count = products(bits)) <= radix.capacity) return radix;
     }
     throw std::length_error("the system has too many long coefficients for the kernel");
 }
@@ -98,8 +101,8 @@ void write_digits(const Integer& x, long exponent, int bits, Span span, Digit* o
 }
 
 // Write sum(digits[p * stride] * base^p) in two's complement, in `width` bytes that hold it.
-inline void write_bytes(const double* digits, long count, long stride, int bits,
-                        unsigned char* out, long width) {
+inline void write_bytes(const double* digits, long count, long stride, int bits, unsigned char* out,
+                        long width) {
     int64_t pending = 0;
     int filled = 0;
     for (long p = 0; width > 0; p++) {

@@ -28,7 +28,8 @@ struct Strip {
         lag_spans.assign(lags, Span{});
         for (Block& block : blocks) {
             block.start = lag_starts.back();
-            for (int lag = block.lag + 1; lag <= lags; lag++) lag_starts[lag] += block.span.length();
+            for (int lag = block.lag + 1; lag <= lags; lag++)
+                lag_starts[lag] += block.span.length();
             lag_spans[block.lag].include(block.span);
         }
     }
@@ -95,7 +96,8 @@ class LinearFactor {
   public:
     std::vector<Strip> strips;
 
-    static std::vector<Strip> layout(Source x, Source y, int lags, int bits, long cut, int headroom) {
+    static std::vector<Strip> layout(Source x, Source y, int lags, int bits, long cut,
+                                     int headroom) {
         return make_strips(x, lags, [&](const Strip& strip, const Block& block) {
             Span span = x.span(strip, block, bits, floor_div(cut, bits), 1);
             span.include(y.span(strip, block, bits, floor_div(cut, bits), headroom + 2));
@@ -114,7 +116,8 @@ class LinearFactor {
     // Write the digits of a strip, each at most (base + |m| + 3) / 2. Carries move one position.
     // The headroom leaves the top digit of a block without one, so one loop serves all blocks.
     template <class Multiplier>
-    void evaluate(int s, double sign, Multiplier multiplier, Radix radix, std::vector<double>& out) const {
+    void evaluate(int s, double sign, Multiplier multiplier, Radix radix,
+                  std::vector<double>& out) const {
         const Strip& strip = strips[s];
         if (long(out.size()) < 8 * strip.octets()) out.resize(8 * strip.octets());
         const float *x = x_[s].data(), *y = y_[s].data();
@@ -160,7 +163,8 @@ class DividedFactor {
         for (long p = length - 1; p >= std::max(0L, lowest - span.low); p--)
             for (long b = 0; b < blocks; b++) {
                 Octet& remainder = *(Octet*)&remainders_[8 * b];
-                const Octet value = remainder * radix.base + widen(&digits_[s][8 * (b * length + p)]);
+                const Octet value =
+                    remainder * radix.base + widen(&digits_[s][8 * (b * length + p)]);
                 const Octet quotient = nearest_quotient(value, reciprocal);
                 remainder = value - quotient * divisor;
                 *(Octet*)&out[8 * (b * length + p)] = quotient;

@@ -5,7 +5,9 @@
 class Evaluator {
   public:
     Evaluator(const Problem& problem, Radix radix)
-        : problem_(problem), radix_(radix), entries_(problem.size * problem.columns),
+        : problem_(problem),
+          radix_(radix),
+          entries_(problem.size * problem.columns),
           groups_(ceil_div(entries_, 8)) {}
 
     // Keep the next term, whose digits lie at positions >= floor. Floors must not decrease.
@@ -19,8 +21,10 @@ class Evaluator {
         float* digits = terms_.back().digits.data();
         for (long array = 0; array < 2 * term.rows && used > 0; array++) {
             const double* from = term.at(array, term.span.low);
-            for (unsigned long column = 0, e = array / 2 * columns; long(column) < columns; column++, e++) {
-                float* to = digits + (e / 8 * length + term.span.low - floor) * 16 + array % 2 * 8 + e % 8;
+            for (unsigned long column = 0, e = array / 2 * columns; long(column) < columns;
+                 column++, e++) {
+                float* to =
+                    digits + (e / 8 * length + term.span.low - floor) * 16 + array % 2 * 8 + e % 8;
                 for (long p = 0; p < used; p++) to[16 * p] = float(from[p * columns + column]);
             }
         }

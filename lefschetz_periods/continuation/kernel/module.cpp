@@ -85,7 +85,8 @@ DyadicMatrix read_matrix(PyObject* object, size_t entries) {
 Port read_port(PyObject* object) {
     std::vector<long> parts = read_list(object, read_long);
     require(parts.size() == 2, "a port is a pair of integers");
-    require(std::hypot(parts[0], parts[1]) < 0.958 * (1 << PORT_BITS), "a port is outside the disc");
+    require(std::hypot(parts[0], parts[1]) < 0.958 * (1 << PORT_BITS),
+            "a port is outside the disc");
     return {parts[0], parts[1]};
 }
 
@@ -203,8 +204,8 @@ PyObject* weigh(PyObject*, PyObject* arguments) {
         Buffer data;
         PyObject* weights;
         const char* name;
-        if (!PyArg_ParseTuple(arguments, "y*(llll)Ois", &data.view, &job.width, &job.size, &job.ports,
-                              &job.moments, &weights, &job.count, &name))
+        if (!PyArg_ParseTuple(arguments, "y*(llll)Ois", &data.view, &job.width, &job.size,
+                              &job.ports, &job.moments, &weights, &job.count, &name))
             return nullptr;
         for (long x : {job.size, job.ports, job.moments, long(job.count)})
             require(x > 0 && x <= 8192, "bad dimensions");
@@ -220,7 +221,8 @@ PyObject* weigh(PyObject*, PyObject* arguments) {
             WithoutGil released;
             chunk = variant.weigh(job);
         }
-        return Py_BuildValue("ly#", chunk.width, chunk.bytes.data(), Py_ssize_t(chunk.bytes.size()));
+        return Py_BuildValue("ly#", chunk.width, chunk.bytes.data(),
+                             Py_ssize_t(chunk.bytes.size()));
     });
 }
 
@@ -235,7 +237,8 @@ PyMethodDef methods[] = {
     {"sum_series", sum_series, METH_VARARGS,
      "sum_series(problem, instruction_set, cancelled) -> (sizes, residuals, chunks)"},
     {"weigh", weigh, METH_VARARGS,
-     "weigh(data, (width, size, ports, moments), weights, count, instruction_set) -> (width, data)"},
+     "weigh(data, (width, size, ports, moments), weights, count, instruction_set) -> (width, "
+     "data)"},
     {"instruction_sets", instruction_sets, METH_NOARGS,
      "The instruction sets that this processor offers, fastest first."},
     {nullptr, nullptr, 0, nullptr}};

@@ -58,7 +58,8 @@ class Panel {
             for (int array = 0; array < 2 * rows; array++) {
                 double* digits = at(array, from);
                 for (long f = 0; f < count; f += LANES)
-                    *(Vector*)(carries + columns + f) = nearest(*(Vector*)(digits + f) * radix.inverse);
+                    *(Vector*)(carries + columns + f) =
+                        nearest(*(Vector*)(digits + f) * radix.inverse);
                 for (long f = 0; f < count; f += LANES)
                     *(Vector*)(digits + f) +=
                         *(Vector*)(carries + f) - *(Vector*)(carries + columns + f) * radix.base;
@@ -140,7 +141,8 @@ class Panel {
         for (int array = 0; array < 2 * rows; array++) {
             double* to = at(array, other.span.low);
             const double* from = other.at(array, other.span.low);
-            for (long f = 0; f < count; f += LANES) *(Vector*)(to + f) += *(const Vector*)(from + f);
+            for (long f = 0; f < count; f += LANES)
+                *(Vector*)(to + f) += *(const Vector*)(from + f);
         }
     }
 

@@ -26,9 +26,9 @@ struct DyadicMatrix {
     std::vector<long> exponent;
 };
 
-constexpr int PORT_BITS = 18;     // Points of evaluation are Gaussian integers over 2^PORT_BITS.
-constexpr int SLOPE_UNIT = 1024;  // The disc has radius 2^(-slope / SLOPE_UNIT).
-constexpr int MIN_SLOPE = 64;     // Horner's rule needs its points away from the unit circle.
+constexpr int PORT_BITS = 18;       // Points of evaluation are Gaussian integers over 2^PORT_BITS.
+constexpr int SLOPE_UNIT = 1024;    // The disc has radius 2^(-slope / SLOPE_UNIT).
+constexpr int MIN_SLOPE = 64;       // Horner's rule needs its points away from the unit circle.
 constexpr long MAX_TERMS = 500000;  // Below the smallest base, so that an index is one digit.
 constexpr long ZERO_SIZE = -(1L << 30);  // The size reported for a term that is exactly zero.
 

@@ -76,7 +76,8 @@ inline Span product_span(const std::vector<Strip>& strips, const Panel* const* p
 // Add to `out` the sum over blocks of block * panels[lag], for some strips, at the positions of
 // `span`. Products of digits that fall below it are dropped; none may fall above it.
 inline void multiply(const Strip* strips, const double* const* digits, int strip_count,
-                     const Panel* const* panels, Span span, Panel& out, std::vector<Reach>& reaches) {
+                     const Panel* const* panels, Span span, Panel& out,
+                     std::vector<Reach>& reaches) {
     const int lags = strips->lag_spans.size();
     const long columns = out.columns, count = span.length() * columns;
     reaches.resize(lags);
@@ -86,15 +87,15 @@ inline void multiply(const Strip* strips, const double* const* digits, int strip
         const long last = std::min(span.high - 1, span.low + (f + vectors * LANES - 1) / columns);
         for (int lag = 0; lag < lags; lag++) {
             const Panel& y = *panels[lag];
-            reaches[lag] = y.span.empty()
-                               ? Reach{{0, 0}, nullptr, 0, 0}
-                               : Reach{{first - y.span.high + 1, last - y.span.low + 1},
-                                       y.at(0, y.span.low),
-                                       (span.low - y.span.low) * columns + f, y.stride()};
+            reaches[lag] = y.span.empty() ? Reach{{0, 0}, nullptr, 0, 0}
+                                          : Reach{{first - y.span.high + 1, last - y.span.low + 1},
+                                                  y.at(0, y.span.low),
+                                                  (span.low - y.span.low) * columns + f,
+                                                  y.stride()};
         }
         for (int s = 0; s < strip_count; s++)
             if (!strips[s].blocks.empty())
-                dispatch_tile(strips[s].rows, vectors, strips[s], digits[s], reaches.data(), columns,
-                              out.at(2 * strips[s].first_row, span.low) + f, out.stride());
+                dispatch_tile(strips[s].rows, vectors, strips[s], digits[s], reaches.data(),
+                              columns, out.at(2 * strips[s].first_row, span.low) + f, out.stride());
     }
 }

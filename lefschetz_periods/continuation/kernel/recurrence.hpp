@@ -1,7 +1,7 @@
 // The Taylor series of M y' = C y, term by term, with its residual.
 //
-// Term n + 1 solves (n + 1) M_0 y_(n+1) = s, where s = sum over k of (C_k - (n - k) M_(k+1)) y_(n-k).
-// For the adjoint, all matrices are transposed and the factor is -C_k - (n + 1) M_(k+1).
+// Term n + 1 solves (n + 1) M_0 y_(n+1) = s, where s = sum over k of (C_k - (n - k) M_(k+1))
+// y_(n-k). For the adjoint, all matrices are transposed and the factor is -C_k - (n + 1) M_(k+1).
 // What the solution leaves of s is the coefficient of u^n in the residual. It is measured, so
 // no bound depends on how well the solve went.
 
@@ -10,15 +10,19 @@ class Recurrence {
     explicit Recurrence(const Problem& problem)
         : problem_(problem),
           depth_(std::max<int>({1, int(problem.right.size()), int(problem.left.size()) - 1})),
-          max_terms_(std::min<double>(MAX_TERMS, 2 * problem.bits / problem.decay + 8 * depth_ + 100)),
+          max_terms_(
+              std::min<double>(MAX_TERMS, 2 * problem.bits / problem.decay + 8 * depth_ + 100)),
           headroom_(std::ilogb(double(max_terms_ + depth_)) + 1),
-          radix_(choose_radix([&](int bits) { return count_products(bits); }, max_terms_ + depth_ + 3)),
+          radix_(choose_radix([&](int bits) { return count_products(bits); },
+                              max_terms_ + depth_ + 3)),
           past_(right(), later_left(), depth_, radix_.bits, problem.cut, headroom_),
           leading_(none(), first_left(), 1, radix_.bits, problem.cut, headroom_),
           inverse_(source(&problem.inverse, 1), radix_.bits, window(radix_.bits) + 3),
           past_digits_(ceil_div(problem.size, STRIP_ROWS)),
-          leading_digits_(leading_.strips.size()), inverse_digits_(leading_.strips.size()),
-          history_(depth_ + 1), evaluator_(problem, radix_) {
+          leading_digits_(leading_.strips.size()),
+          inverse_digits_(leading_.strips.size()),
+          history_(depth_ + 1),
+          evaluator_(problem, radix_) {
         for (Panel& panel : history_) clear(panel);
         clear(rest_);
         clear(correction_);
@@ -44,6 +48,9 @@ class Recurrence {
     }
 
   private:
+    // Real products for each Octet of a factor. The divided inverse has digits of twice the size.
+    static constexpr int PRODUCTS = 2, INVERSE_PRODUCTS = 4;
+
     const Problem& problem_;
     const int depth_;
     const long max_terms_;
@@ -59,7 +66,7 @@ class Recurrence {
     Evaluator evaluator_;
     Answer answer_;
     long peak_ = ZERO_SIZE;
-    long products_ = 0;  // Truncated products that went into rest_.
+    long batches_ = 0;  // Batches of truncated products that went into rest_.
 
     Source source(const DyadicMatrix* matrices, size_t count) const {
         return {matrices, int(count), problem_.size, problem_.size, problem_.adjoint};
@@ -71,17 +78,23 @@ class Recurrence {
 
     long window(int bits) const { return ceil_div(problem_.window, bits); }
 
-    // The most products of digits that one output digit of any product here can receive.
+    // The products of digits that one digit must be able to receive without a carry: those of any
+    // slice, and enough for the carries between slices to be rare.
     long count_products(int bits) const {
-        // The divided inverse has digits of up to the base, so they count twice.
-        long most = 2 * problem_.size * (window(bits) + 3);
-        for (const auto& strips :
-             {LinearFactor::layout(right(), later_left(), depth_, bits, problem_.cut, headroom_),
-              LinearFactor::layout(none(), first_left(), 1, bits, problem_.cut, headroom_)}) {
+        long slice = 0, total = 0;
+        auto count = [&](const std::vector<Strip>& strips, int weight) {
             std::vector<long> totals(problem_.size, 0);
-            for (const Strip& strip : strips) most = std::max(most, totals[strip.first_row] += strip.octets());
-        }
-        return 2 * most;
+            for (const Strip& strip : strips) {
+                slice = std::max(slice, weight * strip.octets());
+                total = std::max(total, totals[strip.first_row] += weight * strip.octets());
+            }
+        };
+        const long cut = problem_.cut;
+        count(LinearFactor::layout(right(), later_left(), depth_, bits, cut, headroom_), PRODUCTS);
+        count(LinearFactor::layout(none(), first_left(), 1, bits, cut, headroom_), PRODUCTS);
+        auto full = [&](const Strip&, const Block&) { return Span{0, window(bits) + 3}; };
+        count(make_strips(none(), 1, full), INVERSE_PRODUCTS);
+        return std::max(slice, std::min(total, 1500L));
     }
 
     Panel& term(long n) { return history_[(n + depth_ + 1) % (depth_ + 1)]; }
@@ -93,7 +106,9 @@ class Recurrence {
     long floor(long n) const {
         return floor_div(n * problem_.slope / SLOPE_UNIT - problem_.bits, radix_.bits);
     }
-    long weighted(long exponent, long n) const { return exponent - n * problem_.slope / SLOPE_UNIT; }
+    long weighted(long exponent, long n) const {
+        return exponent - n * problem_.slope / SLOPE_UNIT;
+    }
 
     // An e such that radius^n times every entry is at most 2^e in modulus.
     long weighted_size(const Panel& panel, long n) const {
@@ -105,11 +120,11 @@ class Recurrence {
 
     // The weighted size of what term n leaves of its right side, with the dropped products.
     //
-    // A product drops what falls two positions below the floor or lower. A position receives less
-    // than 2^53 in each part, so one product drops less than 2^54 base^(floor - 2) in modulus.
+    // A batch drops what falls two positions below the floor or lower. A position receives less
+    // than 2^53 in each part, so one batch drops less than 2^54 base^(floor - 2) in modulus.
     long residual_size(long n, long power) {
-        const long dropped = 54 + std::ilogb(2.0 * products_ + 1) + (floor(n) - 2) * radix_.bits;
-        products_ = 0;
+        const long dropped = 54 + std::ilogb(2.0 * batches_ + 1) + (floor(n) - 2) * radix_.bits;
+        batches_ = 0;
         return std::max(weighted_size(rest_, power), weighted(dropped, power)) + 1;
     }
 
@@ -136,23 +151,35 @@ class Recurrence {
         record(0);
     }
 
-    // Add a product to `out`, at the positions >= low, and carry.
+    // Add a product to `out`, at the positions >= low, carrying whenever the digits are full.
+    // Return the number of those batches.
     template <class Digits>
-    void add_product(const std::vector<Strip>& strips, Digits digits, const Panel* const* panels,
-                     long low, Panel& out) {
+    long add_product(const std::vector<Strip>& strips, int weight, Digits digits,
+                     const Panel* const* panels, long low, Panel& out) {
         Span span = product_span(strips, panels);
         span.low = std::max(span.low, low);
-        if (span.empty()) return;
-        if (out.span.empty()) clear(out, {span.low, span.high + 4}), out.span.high = span.low;
-        out.extend(span);
+        const bool kept = !span.empty();
+        if (kept && out.span.empty())
+            clear(out, {span.low, span.high + 4}), out.span.high = span.low;
+        if (kept) out.extend(span);
         const size_t count = past_digits_.size();
         pointers_.resize(count);
+        long batches = 1, load = 0;
         for (size_t first = 0; first < strips.size(); first += count) {
             poll(problem_);
+            long added = 0;
+            for (size_t s = 0; s < count; s++)
+                added = std::max(added, weight * strips[first + s].octets());
+            if ((load += added) > radix_.capacity) {
+                if (kept) out.carry(radix_, span.low), out.extend(span);
+                batches++, load = added;
+            }
+            if (!kept) continue;
             for (size_t s = 0; s < count; s++) pointers_[s] = digits(first + s);
             multiply(&strips[first], pointers_.data(), count, panels, span, out, reaches_);
         }
-        out.carry(radix_, span.low);
+        if (kept) out.carry(radix_, span.low);
+        return batches;
     }
 
     void form_right_side(long n) {
@@ -165,8 +192,8 @@ class Recurrence {
             return out.data();
         };
         rest_.span = {};
-        add_product(past_.strips, digits, panels.data(), floor(n + 1) - 1, rest_);
-        products_++;
+        batches_ +=
+            add_product(past_.strips, PRODUCTS, digits, panels.data(), floor(n + 1) - 1, rest_);
     }
 
     // Find term n from divisor * M_0 * term = rest_, a window of digits at a time, and subtract
@@ -179,19 +206,21 @@ class Recurrence {
         for (size_t s = 0; s < leading_.strips.size(); s++) {
             // Digits of the inverse below this position meet no digit of rest_ in any window.
             inverse_.evaluate(s, divisor, bottom - 1 - rest_.span.high, radix_, inverse_digits_[s]);
-            leading_.evaluate(s, 0, [&](long) { return -double(divisor); }, radix_, leading_digits_[s]);
+            leading_.evaluate(
+                s, 0, [&](long) { return -double(divisor); }, radix_, leading_digits_[s]);
         }
         const Panel *rest[] = {&rest_}, *correction[] = {&correction_};
         long low = rest_.span.high + inverse_.span.high;
         while (low > bottom && !rest_.span.empty()) {
             low = std::max(bottom, std::min(low - 1, rest_.span.high + inverse_.span.high - width));
             correction_.span = {};
-            add_product(inverse_.strips, [&](int s) { return inverse_digits_[s].data(); }, rest,
-                        low - 1, correction_);
+            add_product(
+                inverse_.strips, INVERSE_PRODUCTS, [&](int s) { return inverse_digits_[s].data(); },
+                rest, low - 1, correction_);
             correction_.drop_below(low);
-            add_product(leading_.strips, [&](int s) { return leading_digits_[s].data(); }, correction,
-                        bottom - 1, rest_);
-            products_++;
+            batches_ += add_product(
+                leading_.strips, PRODUCTS, [&](int s) { return leading_digits_[s].data(); },
+                correction, bottom - 1, rest_);
             if (!result.span.empty()) {
                 result.add(correction_, radix_);
             } else if (low == bottom) {
