@@ -10,6 +10,24 @@ typedef double Octet __attribute__((vector_size(64), aligned(8), may_alias));
 // Digits at rest fit in floats, which halves the traffic to memory.
 typedef float StoredOctet __attribute__((vector_size(32), aligned(4), may_alias));
 
+// Vector loads that straddle cache lines cost double, so arrays of digits start on one.
+template <class T>
+struct LineAllocator {
+    using value_type = T;
+    LineAllocator() = default;
+    template <class U>
+    LineAllocator(const LineAllocator<U>&) {}
+    T* allocate(size_t count) {
+        return static_cast<T*>(::operator new(count * sizeof(T), std::align_val_t(64)));
+    }
+    void deallocate(T* memory, size_t) { ::operator delete(memory, std::align_val_t(64)); }
+    bool operator==(const LineAllocator&) const { return true; }
+    bool operator!=(const LineAllocator&) const { return false; }
+};
+
+template <class T>
+using Digits = std::vector<T, LineAllocator<T>>;
+
 inline Octet widen(const float* digits) {
     return __builtin_convertvector(*(const StoredOctet*)digits, Octet);
 }

@@ -60,8 +60,8 @@ struct Source {
         return all;
     }
 
-    std::vector<float> digits(const Strip& strip, int bits) const {
-        std::vector<float> out(8 * strip.octets());
+    Digits<float> digits(const Strip& strip, int bits) const {
+        Digits<float> out(8 * strip.octets());
         for (const Block& block : strip.blocks)
             for_each_number(strip, block, [&](int lane, const Integer& x, long exponent) {
                 write_digits(x, exponent, bits, block.span, &out[8 * block.start + lane], 8);
@@ -117,7 +117,7 @@ class LinearFactor {
     // The headroom leaves the top digit of a block without one, so one loop serves all blocks.
     template <class Multiplier>
     void evaluate(int s, double sign, Multiplier multiplier, Radix radix,
-                  std::vector<double>& out) const {
+                  Digits<double>& out) const {
         const Strip& strip = strips[s];
         if (long(out.size()) < 8 * strip.octets()) out.resize(8 * strip.octets());
         const float *x = x_[s].data(), *y = y_[s].data();
@@ -135,7 +135,7 @@ class LinearFactor {
     }
 
   private:
-    std::vector<std::vector<float>> x_, y_;
+    std::vector<Digits<float>> x_, y_;
 };
 
 // The leading `length` digits of a matrix, divided by an integer that changes at every term.
@@ -155,7 +155,7 @@ class DividedFactor {
     }
 
     // Write the digits of a strip at the positions >= lowest. They are below the base.
-    void evaluate(int s, double divisor, long lowest, Radix radix, std::vector<double>& out) {
+    void evaluate(int s, double divisor, long lowest, Radix radix, Digits<double>& out) {
         const long blocks = strips[s].blocks.size(), length = span.length();
         out.resize(8 * blocks * length);
         remainders_.assign(8 * blocks, 0.0);
@@ -172,6 +172,6 @@ class DividedFactor {
     }
 
   private:
-    std::vector<std::vector<float>> digits_;
-    std::vector<double> remainders_;
+    std::vector<Digits<float>> digits_;
+    Digits<double> remainders_;
 };

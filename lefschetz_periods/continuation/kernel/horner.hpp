@@ -15,7 +15,7 @@ class Evaluator {
         if (problem_.ports.empty()) return;
         const Span span{floor, term.span.empty() ? floor : term.span.high};
         const long length = span.length();
-        terms_.push_back({span, std::vector<float>(groups_ * length * 16, 0.0f)});
+        terms_.push_back({span, Digits<float>(groups_ * length * 16, 0.0f)});
         stored_ += groups_ * length * 16 * sizeof(float);
         const long used = term.span.length(), columns = term.columns;
         float* digits = terms_.back().digits.data();
@@ -41,7 +41,7 @@ class Evaluator {
         Chunk chunk{first_, all.low * radix_.bits, width,
                     std::vector<unsigned char>(sums * 2 * entries_ * width)};
         const long room = 16 * (all.length() + 1);
-        std::vector<double> totals, quotients((problem_.moments + 1) * room);
+        Digits<double> totals, quotients((problem_.moments + 1) * room);
         for (long group = 0; group < groups_; group++) {
             totals.assign(sums * room, 0.0);
             sum_group(group, all, totals.data(), quotients.data(), room);
@@ -59,7 +59,7 @@ class Evaluator {
   private:
     struct Term {
         Span span;
-        std::vector<float> digits;  // By group, position, part and lane.
+        Digits<float> digits;  // By group, position, part and lane.
     };
 
     const Problem& problem_;

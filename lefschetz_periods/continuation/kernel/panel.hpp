@@ -16,7 +16,7 @@ class Panel {
         rows = row_count;
         columns = column_count;
         span = capacity_ = capacity.empty() ? Span{} : capacity;
-        stride_ = span.length() * columns + PADDING;
+        stride_ = ceil_div(span.length() * columns, 8) * 8 + PADDING;
         const size_t count = 2 * rows * stride_ + PADDING;
         if (data_.size() < count) data_.resize(count);
         std::memset(data_.data(), 0, count * sizeof(double));
@@ -110,7 +110,7 @@ class Panel {
 
     // An upper bound on the sum of moduli along any row or column, in the same units.
     double leading_norm(Radix radix) const {
-        std::vector<double> sums(rows + columns, 0.0);
+        Digits<double> sums(rows + columns, 0.0);
         for (int row = 0; row < rows; row++)
             for (int column = 0; column < columns; column++) {
                 double parts[2];
@@ -129,7 +129,7 @@ class Panel {
   private:
     Span capacity_;
     long stride_ = 0;
-    std::vector<double> data_, carries_;
+    Digits<double> data_, carries_;
 
     long offset(int array, long position) const {
         return PADDING + array * stride_ + (position - capacity_.low) * columns;

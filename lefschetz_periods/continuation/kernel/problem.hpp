@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cfloat>
 #include <cstdint>
+#include <new>
 #include <stdexcept>
 #include <vector>
 

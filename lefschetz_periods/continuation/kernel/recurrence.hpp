@@ -58,7 +58,7 @@ class Recurrence {
     const Radix radix_;
     const LinearFactor past_, leading_;
     DividedFactor inverse_;
-    std::vector<std::vector<double>> past_digits_, leading_digits_, inverse_digits_;
+    std::vector<Digits<double>> past_digits_, leading_digits_, inverse_digits_;
     std::vector<Panel> history_;
     Panel rest_, correction_;
     std::vector<const double*> pointers_;
@@ -153,8 +153,8 @@ class Recurrence {
 
     // Add a product to `out`, at the positions >= low, carrying whenever the digits are full.
     // Return the number of those batches.
-    template <class Digits>
-    long add_product(const std::vector<Strip>& strips, int weight, Digits digits,
+    template <class DigitsOfStrip>
+    long add_product(const std::vector<Strip>& strips, int weight, DigitsOfStrip digits,
                      const Panel* const* panels, long low, Panel& out) {
         Span span = product_span(strips, panels);
         span.low = std::max(span.low, low);
@@ -187,7 +187,7 @@ class Recurrence {
         for (int lag = 0; lag < depth_; lag++) panels.push_back(&term(n - lag));
         auto multiplier = [&](long lag) { return -double(problem_.adjoint ? n + 1 : n - lag); };
         auto digits = [&](int s) {
-            std::vector<double>& out = past_digits_[s % past_digits_.size()];
+            Digits<double>& out = past_digits_[s % past_digits_.size()];
             past_.evaluate(s, problem_.adjoint ? -1 : 1, multiplier, radix_, out);
             return out.data();
         };

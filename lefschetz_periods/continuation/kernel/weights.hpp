@@ -49,8 +49,8 @@ inline Chunk weigh(const Weighing& job) {
     std::vector<Reach> reaches;
     for (const Strip& strip : strips) {
         if (strip.first_row == 0) out.extend(span);
-        const std::vector<float> stored = source.digits(strip, radix.bits);
-        const std::vector<double> digits(stored.begin(), stored.end());
+        const Digits<float> stored = source.digits(strip, radix.bits);
+        const Digits<double> digits(stored.begin(), stored.end());
         const double* data = digits.data();
         multiply(&strip, &data, 1, panels, span, out, reaches);
         if (strip.first_row + strip.rows == job.count) out.carry(radix, 0);
