@@ -7,12 +7,14 @@ import pytest
 from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpz_mat
 from systems import disc, sites_of
 
-from lefschetz_periods.balls import power_of_two, working_precision
+from lefschetz_periods.balls import diagonal, power_of_two, working_precision
 from lefschetz_periods.continuation.atlas import plan
 from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.local import solve_on_disc
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
+from lefschetz_periods.continuation.polynomials import taylor_polynomial
 from lefschetz_periods.continuation.roots import isolate
+from lefschetz_periods.continuation.series import compiled_sum
 from lefschetz_periods.continuation.system import LinearSystem
 from lefschetz_periods.continuation.transport import transport
 from lefschetz_periods.continuation.words import certify
@@ -32,6 +34,33 @@ def test_a_power_is_enclosed(exponent, bits):
     with working_precision(bits + 300):
         for port, t in enumerate([acb(0.5), acb(0.25, -0.375)]):
             assert solution.value(port)[0, 0].contains((1 - t) ** exponent)
+
+
+@pytest.mark.parametrize(("hint", "is_right"), [([[1], [2]], True), ([[5], [-1]], False)])
+def test_a_polynomial_solution_ends_early_and_a_wrong_one_does_no_harm(hint, is_right):
+    # The solutions are spanned by (1 + t) * (1, 2) and sqrt(1 - t) * (0, 1).
+    left = [fmpz_mat([[1, 0], [-4, 2]]), fmpz_mat([[1, 0], [4, -2]])]
+    right = [fmpz_mat([[1, 0], [2, -1]])]
+    polynomial = taylor_polynomial(LinearSystem(left, right), acb_mat(hint), 500)
+    lengths = []
+
+    def record(problem, cancelled):
+        series = compiled_sum(problem, cancelled)
+        lengths.append(len(series.sizes))
+        return series
+
+    system, where = LinearSystem(left, right, polynomial), disc(0.25j, [0.25j, 0.375], 1)
+    solution = solve_on_disc(system, where, 200, 0, bytearray(1), record)
+    assert (lengths[-1] < 10) == is_right
+    with working_precision(500):
+        scales = diagonal([power_of_two(e) for e in solution.scales])
+        ours = [scales * solution.value(port) for port in (0, 1)]
+        true = [
+            acb_mat([[1 + t, 0], [2 + 2 * t, (1 - t).sqrt()]]) for t in (acb(0.25j), acb(0.375))
+        ]
+        transition = ours[1] * ours[0].inv()
+        assert transition.contains(true[1] * true[0].inv())
+        assert all(z.rad() < power_of_two(-180) for z in transition.entries())
 
 
 def test_a_disc_that_holds_a_singular_point_gets_no_bound():

@@ -45,19 +45,30 @@ def norms(problem: SeriesProblem, series: Series) -> Norms:
     return Norms(value, residual, defect, len(series.sizes))
 
 
+def join(groups: list[Norms]) -> Norms:
+    """Bound the matrix whose groups of columns have these bounds."""
+    if len(groups) == 1:
+        return groups[0]
+    values, residuals, defects, terms = zip(*groups, strict=True)
+    return Norms(
+        _sum_exponent(values), _sum_exponent(residuals), _sum_exponent(defects), max(terms)
+    )
+
+
 def adjoint_is_close(forward_value: int, adjoint: Norms) -> bool:
-    """Tell whether the adjoint's own errors leave ``Z M Y`` within 3/8 of the identity."""
-    return max(adjoint.defect + 1, adjoint.residual + forward_value) <= -3
+    """Tell whether the adjoint's own errors leave ``Z M Y`` within 1/4 of the identity."""
+    return max(adjoint.defect, adjoint.residual) + forward_value <= -3
 
 
 def error_exponent(problem: SeriesProblem, forward: Norms, adjoint: Norms) -> int | None:
     """Bound the error in every entry of the sums of a series, or return None.
 
-    The series must start from the identity. Success proves that ``M`` is invertible on the disc.
-    The bound also holds for the sums that give the moments.
+    Its initial value must be the inverse of the adjoint's, transposed. Success proves that ``M``
+    is invertible on the disc. The bound also holds for the sums that give the moments.
     """
     drift = adjoint.value + forward.residual
-    if not adjoint_is_close(forward.value, adjoint) or drift > -3:
+    start = forward.defect + max(forward.value, forward.defect) + 1
+    if not adjoint_is_close(forward.value, adjoint) or max(drift, start) > -3:
         return None
     # With |Z M Y - 1| <= 1/2, the true solution is Y W with |W - 1| <= exp(2^(drift + 1)) - 1.
     propagated = forward.value + drift + 2

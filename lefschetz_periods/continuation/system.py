@@ -6,7 +6,7 @@ from math import comb
 from operator import add, rshift
 
 import numpy as np
-from flint import fmpz, fmpz_mat
+from flint import acb_mat, fmpz, fmpz_mat
 
 from lefschetz_periods.continuation.disc import Disc
 from lefschetz_periods.continuation.series import DyadicMatrix
@@ -24,23 +24,35 @@ class Expansion:
     scales: list[int]
 
     def truncated(self, cut: int) -> "Expansion":
-        """Drop the bits below ``2^cut``, if that is worth the time."""
-        if min(self.left[0].exponents) > cut - 256:
-            return self
+        """Convert to Python's integers, which the kernel reads fastest, cut at ``2^cut`` or below."""
+        worthwhile = min(self.left[0].exponents) < cut - 64
 
         def truncate(matrix: DyadicMatrix) -> DyadicMatrix:
-            shifts = [max(0, cut - exponent) for exponent in matrix.exponents]
-            real, imag = (list(map(rshift, part, shifts)) for part in (matrix.real, matrix.imag))
-            return DyadicMatrix(real, imag, list(map(add, matrix.exponents, shifts)))
+            real, imag, exponents = matrix
+            if worthwhile:
+                shifts = [max(0, cut - exponent) for exponent in exponents]
+                real, imag = (list(map(rshift, part, shifts)) for part in (real, imag))
+                exponents = list(map(add, exponents, shifts))
+            return DyadicMatrix(list(map(int, real)), list(map(int, imag)), exponents)
 
         left, right = ([truncate(matrix) for matrix in side] for side in (self.left, self.right))
         return Expansion(left, right, self.scales)
 
 
 class LinearSystem:
-    """The system ``M(t) y' = C(t) y``, from the integer coefficients of ``M`` and ``C``."""
+    """The system ``M(t) y' = C(t) y``, from the integer coefficients of ``M`` and ``C``.
 
-    def __init__(self, left: Sequence[fmpz_mat], right: Sequence[fmpz_mat]) -> None:
+    ``polynomial_solutions`` may hold the coefficients of some solutions, as columns, but not of
+    a whole basis. They are a hint that saves time, and need not be exact.
+    """
+
+    def __init__(
+        self,
+        left: Sequence[fmpz_mat],
+        right: Sequence[fmpz_mat],
+        polynomial_solutions: Sequence[acb_mat] = (),
+    ) -> None:
+        self.polynomial_solutions = tuple(polynomial_solutions)
         self.left, self.right = tuple(left), tuple(right)
         self.size: int = left[0].nrows()
         self._degree = max(len(left), len(right)) - 1

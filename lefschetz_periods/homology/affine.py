@@ -1,8 +1,11 @@
 """The middle homology of the affine part of a hypersurface."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpz_mat
+
+from lefschetz_periods.homology.lattices import RowSpace
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class AffineHomology:
     def rank(self) -> int:
         """The rank of the group."""
         return int(self.gram.nrows())
+
+    @cached_property
+    def radical(self) -> fmpz_mat:
+        """Rows: a basis of the classes that meet no other. They are the cycles at infinity."""
+        return RowSpace(self.gram).relations()
 
 
 def points(count: int) -> AffineHomology:

@@ -23,8 +23,7 @@ class ProjectiveHomology:
 
     def __init__(self, affine: AffineHomology) -> None:
         # The kernel of the inclusion is the radical of the intersection form.
-        radical = RowSpace(affine.gram).relations()
-        self.inclusion = RowSpace(radical.transpose()).relations().transpose()
+        self.inclusion = RowSpace(affine.radical.transpose()).relations().transpose()
         rank = self.inclusion.ncols()
         self.lifts = RowSpace(self.inclusion).express(identity(rank))
         self.gram = self.lifts * affine.gram * self.lifts.transpose()

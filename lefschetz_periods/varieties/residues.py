@@ -43,7 +43,7 @@ class Residues:
                 cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
                 return coordinates * (affine * cycles)
 
-        return Refinable(compute, 2 + len(self.level.staircase.basis) // 12, "residues")
+        return Refinable(compute, 4 + len(self.level.staircase.basis) // 10, "residues")
 
     def is_exact(self, numerator: Any) -> bool:
         """Decide whether the class of a residue is zero. The primitive cohomology of ``X`` embeds

@@ -22,6 +22,7 @@ from lefschetz_periods.continuation.atlas import Atlas, plan
 from lefschetz_periods.continuation.disc import to_ball
 from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
+from lefschetz_periods.continuation.polynomials import taylor_polynomial
 from lefschetz_periods.continuation.pricing import relative_price
 from lefschetz_periods.continuation.roots import isolate, match
 from lefschetz_periods.continuation.sites import Sites, find_sites, round_roots
@@ -170,7 +171,8 @@ class Pencil:
         """Return the integrals of ``t^k m_a dx dt/df`` over the thimbles."""
         moments = 1 + max(m[-1] for m in self.staircase.basis)
         initial = self.fibre.periods(bits)
-        frames = transport(self.system, self.atlas, initial, bits, moments, self._ncpus)
+        system = self._system_with_hint(initial, bits)
+        frames = transport(system, self.atlas, initial, bits, moments, self._ncpus)
         if self._topology is None:
             monodromy = IntegralMonodromy(frames)
             matrices = [monodromy.carry(loop, identity(self.size))[-1] for loop in self.atlas.loops]
@@ -184,6 +186,15 @@ class Pencil:
                 cycles.append(fmpz_mat(self.size, 1, [int(k == j) for k in range(self.size)]))
                 scale[i, i] = 1 / acb(row[j])
             return loop_integrals(frames, monodromy, cycles) * scale
+
+    def _system_with_hint(self, initial: acb_mat, bits: int) -> LinearSystem:
+        """Tell the system that the periods of the fibre's cycles at infinity are polynomials."""
+        system, radical = self.system, self.fibre.homology.radical
+        if radical.nrows() == 0:
+            return system
+        with working_precision(2 * bits):
+            values = initial * acb_mat(radical.transpose())
+        return LinearSystem(system.left, system.right, taylor_polynomial(system, values, 2 * bits))
 
     def _quadric_moments(self, bits: int) -> acb_mat:
         """Integrate the one period of the fibre, which is a power of the discriminant."""

@@ -17,7 +17,9 @@ class StoppingRule {
             deadline_ = n + 2 * std::max(0.0, peak_ - goal_) / decay_ + 2 * depth_;
         }
         // Rounding noise may never sink to the goal: extrapolate from the terms well above it.
-        if (envelope - goal_ >= (peak_ - goal_) / 4) expected_ = n + (envelope - goal_) / decay_;
+        const double forecast = n + (envelope - goal_) / decay_;
+        const bool above_noise = envelope - goal_ >= (peak_ - goal_) / 4;
+        expected_ = above_noise ? forecast : std::min(expected_, forecast + depth_);
         return n >= depth_ && (envelope <= goal_ || n >= expected_ || n >= deadline_);
     }
 
