@@ -24,7 +24,7 @@ class Expansion:
     scales: list[int]
 
     def truncated(self, cut: int) -> "Expansion":
-        """Convert to Python's integers, which the kernel reads fastest, cut at ``2^cut`` or below."""
+        """Return Python's integers, which the kernel reads fastest, cut at ``2^cut`` or below."""
         worthwhile = min(self.left[0].exponents) < cut - 64
 
         def truncate(matrix: DyadicMatrix) -> DyadicMatrix:

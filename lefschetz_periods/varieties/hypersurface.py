@@ -271,8 +271,9 @@ class Hypersurface(SageObject):
             raise FormError(
                 f"a numerator must have degree {d}*k - {n + 2} for some k, not {degree}"
             )
-        order = (degree + n + 2) // d
-        if order > n + 1 and (order > _MAX_POLE_ORDER or comb(degree + n, n) > _MAX_FORM_MONOMIALS):
+        order, count = (degree + n + 2) // d, comb(degree + n, n)
+        beyond_the_basis = degree > (n + 2) * (d - 2)
+        if beyond_the_basis and (order > _MAX_POLE_ORDER or count > _MAX_FORM_MONOMIALS):
             raise SizeLimitError(
                 f"a numerator of degree {degree} is past the limits: a pole of order"
                 f" {_MAX_POLE_ORDER}, and {_MAX_FORM_MONOMIALS} monomials in {n + 1} variables"
