@@ -41,8 +41,12 @@ def progress(total: float, label: str) -> Iterator[Callable[..., None]]:
     # Imported late, so that silent runs do not pay for it.
     from tqdm import tqdm
 
+    class Bar(tqdm):
+        # No monitor thread: Python's collector could free PARI's objects in it, which crashes.
+        monitor_interval = 0
+
     lock = Lock()
-    with tqdm(
+    with Bar(
         total=total,
         desc=label,
         file=stream,

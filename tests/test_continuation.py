@@ -1,5 +1,7 @@
 """Discs, atlases and frames, on systems whose solutions are known."""
 
+import gc
+import threading
 from dataclasses import replace
 from random import Random
 
@@ -18,6 +20,7 @@ from lefschetz_periods.continuation.series import compiled_sum
 from lefschetz_periods.continuation.system import LinearSystem
 from lefschetz_periods.continuation.transport import transport
 from lefschetz_periods.continuation.words import certify
+from lefschetz_periods.continuation.workers import threaded_map
 from lefschetz_periods.errors import CertificationError, PrecisionError
 
 
@@ -132,6 +135,26 @@ def test_integrals_along_loops_give_a_beta_function(symmetric):
             for k, value in enumerate([sign * arb.pi(), arb(2), sign * arb.pi() / 2]):
                 assert integrals[k, loop].contains(scale * value)
                 assert integrals[k, loop].rad() < power_of_two(30 - bits)
+
+
+def test_workers_never_collect_garbage():
+    # Freeing a PARI object outside the main thread crashes the process.
+    threads = set()
+
+    def record(phase, info):
+        threads.add(threading.current_thread())
+
+    def allocate(count, cancelled):
+        return len([[] for _ in range(count)])
+
+    gc.callbacks.append(record)
+    try:
+        with threaded_map(allocate, [50_000] * 4, 2) as results:
+            assert sum(results) == 200_000
+        allocate(50_000, None)
+    finally:
+        gc.callbacks.remove(record)
+    assert threads == {threading.main_thread()}
 
 
 def test_a_double_root_is_never_isolated():

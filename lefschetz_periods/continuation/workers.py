@@ -1,5 +1,7 @@
 """Run the discs on threads, in a way that Ctrl-C can stop."""
 
+import gc
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -7,6 +9,33 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class _CollectorPause:
+    """Keeps Python's cycle collector off while any worker runs.
+
+    The collector runs in whichever thread happens to allocate. PARI keeps its memory per thread,
+    so freeing one of Sage's objects in a worker would crash the process, then or later.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._was_enabled = threading.Lock(), 0, False
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._users == 0:
+                self._was_enabled = gc.isenabled()
+                gc.disable()
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0 and self._was_enabled:
+                gc.enable()
+
+
+_COLLECTOR_PAUSE = _CollectorPause()
 
 
 @contextmanager
@@ -19,13 +48,14 @@ def threaded_map(
     which the kernel polls.
     """
     cancelled = bytearray(1)
-    pool = ThreadPoolExecutor(ncpus, thread_name_prefix="lefschetz-periods")
-    try:
-        if ncpus == 1:
-            # No task runs ahead, or the caller's work on the results would take a second core.
-            yield (pool.submit(task, item, cancelled).result() for item in items)
-        else:
-            yield pool.map(lambda item: task(item, cancelled), items)
-    finally:
-        cancelled[0] = 1
-        pool.shutdown(cancel_futures=True)
+    with _COLLECTOR_PAUSE:
+        pool = ThreadPoolExecutor(ncpus, thread_name_prefix="lefschetz-periods")
+        try:
+            if ncpus == 1:
+                # No task runs ahead, or the caller's work on the results would take a second core.
+                yield (pool.submit(task, item, cancelled).result() for item in items)
+            else:
+                yield pool.map(lambda item: task(item, cancelled), items)
+        finally:
+            cancelled[0] = 1
+            pool.shutdown(cancel_futures=True)

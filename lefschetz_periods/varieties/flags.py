@@ -17,7 +17,7 @@ from sage.rings.rational_field import QQ
 from lefschetz_periods.errors import PencilError
 from lefschetz_periods.inputs import read_polynomial
 from lefschetz_periods.varieties.equations import AffineEquation, exact_terms
-from lefschetz_periods.varieties.tower import Level, build_tower
+from lefschetz_periods.varieties.tower import DegenerateLevelError, Level, build_tower
 
 _PRIMES = (2**61 - 1, 2**62 - 57)
 _ATTEMPTS = 400
@@ -79,12 +79,16 @@ def choose_flag(polynomial: Any, pencil: Any, ncpus: int) -> tuple[Flag, Level]:
         flags = islice(_free_flags(count), _ATTEMPTS)
     else:
         flags = islice(_flags_through(pencil), _ATTEMPTS_WITH_PENCIL)
-    failure, priced = None, []
+    failure: DegenerateLevelError | None = None
+    priced = []
     for flag in flags:
         try:
             tower = flag.tower(polynomial, ncpus)
-        except PencilError as error:
-            failure = error
+        except DegenerateLevelError as error:
+            if failure is None or error.variables > failure.variables:
+                failure = error
+            if pencil is not None and error.variables == count - 1:
+                break  # The top level depends on the pencil alone.
             continue
         # Rounding makes symmetric copies of a pencil tie on every machine.
         priced.append((round(tower.price(), 3), flag, tower))

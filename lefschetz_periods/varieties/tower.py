@@ -39,6 +39,14 @@ from lefschetz_periods.varieties.equations import AffineEquation, ball_terms
 _HOMOLOGY_BITS = 8
 
 
+class DegenerateLevelError(PencilError):
+    """The level with that many affine variables fails, while those below it are Lefschetz."""
+
+    def __init__(self, reason: str, variables: int) -> None:
+        super().__init__(reason)
+        self.variables = variables
+
+
 class Points:
     """The bottom of the tower: the roots of a polynomial in one variable."""
 
@@ -97,9 +105,8 @@ class Pencil:
                 self.critical_count,
                 "a fibre has a singularity worse than one node",
             )
-        guard = 14 + int(
-            10.5 * self.size**0.5
-        )  # A little above the losses seen on dense equations.
+        # A little above the losses seen on dense equations.
+        guard = 14 + int(10.5 * self.size**0.5)
         self.periods = Refinable(self._periods, guard, f"pencil of rank {self.size}")
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
@@ -215,10 +222,13 @@ Level = Points | Pencil
 
 
 def build_tower(equation: AffineEquation, ncpus: int) -> Level:
-    """Return the top level, or raise :class:`PencilError` if the coordinates are too special."""
-    if len(equation.weights) == 1:
-        return Points(equation)
-    return Pencil(equation, build_tower(equation.section(), ncpus), ncpus)
+    """Return the top level, or raise :class:`DegenerateLevelError`."""
+    variables = len(equation.weights)
+    fibre = build_tower(equation.section(), ncpus) if variables > 1 else None
+    try:
+        return Points(equation) if fibre is None else Pencil(equation, fibre, ncpus)
+    except PencilError as error:
+        raise DegenerateLevelError(str(error), variables) from None
 
 
 def _staircase(equation: AffineEquation, lower: Staircase | None) -> Staircase:
