@@ -23,7 +23,7 @@ from lefschetz_periods.continuation.disc import to_ball
 from lefschetz_periods.continuation.integrals import loop_integrals
 from lefschetz_periods.continuation.monodromy import IntegralMonodromy
 from lefschetz_periods.continuation.polynomials import taylor_polynomial
-from lefschetz_periods.continuation.pricing import relative_price
+from lefschetz_periods.continuation.pricing import excess_condition, expected_loss, relative_price
 from lefschetz_periods.continuation.roots import isolate, match
 from lefschetz_periods.continuation.sites import Sites, find_sites, round_roots
 from lefschetz_periods.continuation.system import LinearSystem
@@ -105,9 +105,6 @@ class Pencil:
                 self.critical_count,
                 "a fibre has a singularity worse than one node",
             )
-        # A little above the losses seen on dense equations.
-        guard = 14 + int(10.5 * self.size**0.5)
-        self.periods = Refinable(self._periods, guard, f"pencil of rank {self.size}")
         self._topology: tuple[IntegralMonodromy, Thimbles] | None = None
 
     @cached_property
@@ -133,7 +130,17 @@ class Pencil:
 
     def price(self) -> float:
         """Return the expected cost of the periods, as a multiple of the typical one."""
-        return relative_price(self.system, self.sites) if self.size else 0.0
+        return relative_price(self.sites, self._excess_condition) if self.size else 0.0
+
+    @cached_property
+    def _excess_condition(self) -> float:
+        return excess_condition(self.system, self.sites) if self.size else 0.0
+
+    @cached_property
+    def periods(self) -> Refinable:
+        """The periods of the staircase's forms on the basis of the homology."""
+        guard = expected_loss(self.size, self._excess_condition)
+        return Refinable(self._periods, guard, f"pencil of rank {self.size}")
 
     @cached_property
     def atlas(self) -> Atlas:
