@@ -1,7 +1,7 @@
 """Print the figures of docs/performance.rst. Run it on an idle machine.
 
     python benchmarks/run.py                      # the table, without the quintic threefold
-    python benchmarks/run.py --all                # with it
+    python benchmarks/run.py --cases quintic_threefold
     python benchmarks/run.py --peer-python PATH   # time the peers too, with that interpreter
     python benchmarks/run.py threads spread precision interrupt
 
@@ -76,7 +76,7 @@ def table(arguments: argparse.Namespace) -> None:
     seconds = calibration()
     print(f"Calibration: {seconds:.2f} s, against 1.36 s on the machine of the quoted figures")
     print(f"{'case':18} {'bits':>5} {'threads':>7} {'CPU s':>8} {'wall s':>8} {'MB':>6}  peers")
-    for case, bits, ncpus in TABLE if arguments.all else TABLE[:-1]:
+    for case, bits, ncpus in (row for row in TABLE if row[0] in arguments.cases):
         run = measure(EQUATIONS[case], bits, ncpus, check=True)
         peers = QUOTED.get(case, {}) if bits == 1000 else {}
         notes = [compare(p, case, run["cpu"], arguments.peer_python, seconds / 1.36) for p in peers]
@@ -141,7 +141,8 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("parts", nargs="*", default=["table"], help=", ".join(parts))
-    parser.add_argument("--all", action="store_true", help="include the quintic threefold")
+    names = [case for case, _, _ in TABLE]
+    parser.add_argument("--cases", nargs="+", choices=names, default=names[:-1], metavar="CASE")
     parser.add_argument("--peer-python", help="an interpreter that has the peers")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):

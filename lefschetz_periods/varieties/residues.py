@@ -43,7 +43,9 @@ class Residues:
                 cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
                 return coordinates * (affine * cycles)
 
-        return Refinable(compute, 4 + len(self.level.staircase.basis) // 10, "residues")
+        # A little above the cancellation seen on dense equations.
+        loss = max(4, int(3 * len(self.level.staircase.basis) ** 0.5) - 9)
+        return Refinable(compute, loss, "residues")
 
     def is_exact(self, numerator: Any) -> bool:
         """Decide whether the class of a residue is zero. The primitive cohomology of ``X`` embeds
