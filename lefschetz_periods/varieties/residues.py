@@ -43,8 +43,8 @@ class Residues:
                 cycles = acb_mat(arb_mat(self.homology.primitive_parts.transpose()))
                 return coordinates * (affine * cycles)
 
-        # A little above the cancellation seen on dense equations.
-        loss = max(4, int(3 * len(self.level.staircase.basis) ** 0.5) - 9)
+        # The most cancellation seen on dense equations; a retry costs more than these bits.
+        loss = 7 + int(2 * len(self.level.staircase.basis) ** 0.5)
         return Refinable(compute, loss, "residues")
 
     def is_exact(self, numerator: Any) -> bool:
